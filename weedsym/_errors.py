@@ -1,0 +1,23 @@
+"""The errors that weedsym raises, and the wording they share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class WeedsymError(ValueError):
+    """Bad input. The message names the cause and the mend."""
+
+
+class SelfCheckError(RuntimeError):
+    """A derived result disagrees with the model's own equations: a bug in weedsym."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") -> WeedsymError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    names = sorted(known)
+    same_letters = [other for other in names if other.lower() == name.lower()]
+    nearest = same_letters or get_close_matches(name, names, n=1, cutoff=0.5)
+    place = f" in {where}" if where else ""
+    advice = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    listing = ", ".join(names[:30]) + (", …" if len(names) > 30 else "") if names else "none"
+    return WeedsymError(f"Unknown {kind} {name!r}{place}.{advice} Known: {listing}.")
