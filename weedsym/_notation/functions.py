@@ -1,0 +1,64 @@
+"""The functions that text may call."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import sympy as sp
+
+from weedsym._errors import WeedsymError
+from weedsym._notation import arithmetic
+
+
+class Function(NamedTuple):
+    build: Callable[..., sp.Basic]
+    arity: int | None = 1
+    """None stands for any number of arguments."""
+
+
+def _extreme(kind: type, *values: sp.Expr) -> sp.Expr:
+    # SymPy compares every pair of arguments, which is slow and settles little about plain symbols.
+    return kind(*values, evaluate=all(value.is_number for value in values))
+
+
+def _modulo(value: sp.Expr, modulus: sp.Expr) -> sp.Expr:
+    if modulus == 0:
+        raise WeedsymError("This divides by zero.")
+    return sp.Mod(value, modulus)
+
+
+OF_EXPRESSIONS = {
+    "exp": Function(arithmetic.exponential),
+    "log": Function(sp.log),
+    "ln": Function(sp.log),
+    "log10": Function(lambda value: sp.log(value, 10)),
+    "sqrt": Function(lambda value: arithmetic.power(value, sp.S.Half)),
+    "abs": Function(sp.Abs),
+    "Abs": Function(sp.Abs),
+    "sin": Function(sp.sin),
+    "cos": Function(sp.cos),
+    "tan": Function(sp.tan),
+    "sinh": Function(sp.sinh),
+    "cosh": Function(sp.cosh),
+    "tanh": Function(sp.tanh),
+    "atan": Function(sp.atan),
+    "min": Function(partial(_extreme, sp.Min), None),
+    "Min": Function(partial(_extreme, sp.Min), None),
+    "max": Function(partial(_extreme, sp.Max), None),
+    "Max": Function(partial(_extreme, sp.Max), None),
+    "floor": Function(sp.floor),
+    "Mod": Function(_modulo, 2),
+}
+OF_PAIRS = {"Piecewise": Function(sp.Piecewise, None)}
+RELATIONS = {
+    "Eq": Function(partial(sp.Eq, evaluate=False), 2),
+    "Ne": Function(partial(sp.Ne, evaluate=False), 2),
+}
+CONNECTIVES = {
+    "And": Function(sp.And, None),
+    "Or": Function(sp.Or, None),
+    "Not": Function(sp.Not),
+    "Implies": Function(sp.Implies, 2),
+    "Equivalent": Function(sp.Equivalent, None),
+}
+FUNCTIONS = OF_EXPRESSIONS | OF_PAIRS | RELATIONS | CONNECTIVES

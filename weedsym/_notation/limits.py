@@ -1,0 +1,19 @@
+"""Limits on text, far above real use. Without them a few characters can keep SymPy busy for hours."""
+
+MAX_LENGTH = 200_000
+"""Characters in one text."""
+
+MAX_NESTING = 120
+"""Operations and brackets inside one another. Each level of `1 + x*(…)` takes three."""
+
+MAX_FUNCTION_NESTING = 8
+"""Functions and powers inside one another. SymPy's time on some of them grows exponentially with depth."""
+
+MAX_CONSTANT_NESTING = 16
+"""Operations inside one another in an irrational constant, for the same reason."""
+
+MAX_DIGITS = 1000
+"""Digits in a numerator or a denominator, written or computed."""
+
+MAX_EXPONENT = 10_000
+"""The size of an exponent, and the order of a root of a number."""

@@ -1,0 +1,158 @@
+"""SymPy to plain text, as a mathematician would write it and as `text.py` reads it back."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanFunction
+from sympy.printing.precedence import PRECEDENCE, precedence
+from sympy.printing.str import StrPrinter
+
+from weedsym._notation.ordering import eigenvalue_power, is_negative, ordered_factors, ordered_terms
+
+_MAX_PLACES = 15
+
+
+def to_text(value: object) -> str:
+    """An expression, condition, matrix or tuple on one line."""
+    return TextPrinter({"full_prec": False}).doprint(value)
+
+
+def short_decimal(number: sp.Rational) -> str | None:
+    """The exact decimal, if the denominator is above 10 and the decimal about as short as the fraction."""
+    if number.q <= 10 or 10**_MAX_PLACES % number.q:
+        return None
+    whole, part = divmod(abs(number.p) * 10**_MAX_PLACES // number.q, 10**_MAX_PLACES)
+    decimal = f"{'-' if number.p < 0 else ''}{_digits(whole)}.{part:0{_MAX_PLACES}}".rstrip("0")
+    return decimal if len(decimal) <= len(f"{_digits(number.p)}/{number.q}") + 2 else None
+
+
+def _digits(integer: int) -> str:
+    # str() refuses integers of more than 4300 digits.
+    return str(Decimal(integer))
+
+
+class TextPrinter(StrPrinter):
+    def _print_Rational(self, number: sp.Rational) -> str:
+        if number.q == 1:
+            return _digits(number.p)
+        return short_decimal(number) or f"{_digits(number.p)}/{_digits(number.q)}"
+
+    _print_Integer = _print_Rational
+
+    def _print_Dummy(self, symbol: sp.Dummy) -> str:
+        return symbol.name
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
+        # I is for the infected.
+        return "i"
+
+    def _print_Add(self, total: sp.Expr, order: str | None = None) -> str:
+        terms = ordered_terms(total)
+        is_polynomial = eigenvalue_power(terms[0]) > 1
+        signed = [
+            (" - " if is_negative(term) else " + ") + self._magnitude(term, lambda_last=is_polynomial)
+            for term in terms
+        ]
+        return ("-" if is_negative(terms[0]) else "") + "".join(signed)[3:]
+
+    def _print_Mul(self, term: sp.Expr) -> str:
+        return ("-" if is_negative(term) else "") + self._magnitude(term)
+
+    def _magnitude(self, term: sp.Expr, lambda_last: bool = False) -> str:
+        """The term without its sign, as one fraction."""
+        factors = ordered_factors(term)
+        if lambda_last:
+            factors.sort(key=eigenvalue_power)
+        above, below = [], []
+        for factor in factors:
+            if factor.is_Rational and not short_decimal(factor):
+                above += [_digits(abs(factor.p))] if abs(factor.p) != 1 else []
+                below += [_digits(factor.q)] if factor.q != 1 else []
+            elif factor.is_Number:
+                above.append(self._print(abs(factor)))
+            elif type(factor) is sp.Pow and factor.exp.is_Number and is_negative(factor.exp):
+                below.append(self._power(factor.base, -factor.exp))
+            else:
+                above.append(self._print(factor) if factor.is_Pow else self._operand(factor))
+        numerator = "*".join(above) or "1"
+        if len(below) > 1:
+            return f"{numerator}/({'*'.join(below)})"
+        return f"{numerator}/{below[0]}" if below else numerator
+
+    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
+        if power.exp.is_Number and is_negative(power.exp):
+            return f"1/{self._power(power.base, -power.exp)}"
+        return self._power(power.base, power.exp)
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        if exponent is sp.S.One:
+            return self._operand(base)
+        if exponent is sp.S.Half:
+            return f"sqrt({self._print(base)})"
+        return f"{self._operand(base)}^{self._operand(exponent)}"
+
+    def _operand(self, value: sp.Expr) -> str:
+        """The value, bracketed unless it can stand beside ^ as it is."""
+        text = self._print(value)
+        if value.is_Number:
+            bare = not text.startswith("-") and "/" not in text
+        else:
+            bare = value.is_Symbol or isinstance(value, sp.Mod) or precedence(value) > PRECEDENCE["Pow"]
+        return text if bare else f"({text})"
+
+    def _print_Abs(self, value: sp.Abs) -> str:
+        return f"abs({self._print(value.args[0])})"
+
+    def _print_Min(self, value: sp.Min) -> str:
+        return f"min({self._listed(value.args)})"
+
+    def _print_Max(self, value: sp.Max) -> str:
+        return f"max({self._listed(value.args)})"
+
+    def _print_Relational(self, relation: Relational) -> str:
+        operator = "=" if relation.rel_op == "==" else relation.rel_op
+        return f"{self._print(relation.lhs)} {operator} {self._print(relation.rhs)}"
+
+    def _print_And(self, condition: sp.And) -> str:
+        return self._joined(" and ", condition, bare=(sp.Not,))
+
+    def _print_Or(self, condition: sp.Or) -> str:
+        return self._joined(" or ", condition, bare=(sp.Not,))
+
+    def _print_Implies(self, condition: sp.Implies) -> str:
+        return self._joined(" => ", condition, bare=(sp.Not, sp.And, sp.Or))
+
+    def _print_Equivalent(self, condition: sp.Equivalent) -> str:
+        return self._joined(" <=> ", condition, bare=(sp.Not, sp.And, sp.Or))
+
+    def _print_Not(self, condition: sp.Not) -> str:
+        return f"not ({self._print(condition.args[0])})"
+
+    def _print_Xor(self, condition: Boolean) -> str:
+        return self._print(condition.to_nnf(simplify=False))
+
+    _print_ITE = _print_Xor
+
+    def _joined(self, word: str, condition: Boolean, bare: tuple[type, ...]) -> str:
+        return word.join(
+            f"({self._print(part)})"
+            if isinstance(part, BooleanFunction) and not isinstance(part, bare)
+            else self._print(part)
+            for part in condition.args
+        )
+
+    def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
+        if matrix.cols == 1:
+            return self._print_tuple(matrix)
+        return "[" + ", ".join(f"[{self._listed(row)}]" for row in matrix.tolist()) + "]"
+
+    def _print_tuple(self, values: Iterable[object]) -> str:
+        return f"({self._listed(values)})"
+
+    def _listed(self, values: Iterable[object]) -> str:
+        return ", ".join(map(self._print, values))

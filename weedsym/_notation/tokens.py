@@ -1,0 +1,158 @@
+"""Text to tokens. What depends on spacing or on the enclosing bracket is settled here, before the grammar."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from weedsym._notation.functions import FUNCTIONS, OF_PAIRS
+from weedsym._notation.source import shorten, unreadable
+
+
+class Token(NamedTuple):
+    kind: str
+    value: str
+    start: int
+    end: int
+
+
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SPELLINGS = {
+    "IFF": "<=> ⇔ ⟺ iff",
+    "IMPLIES": "=> ⇒ ⟹ implies",
+    "OR": "| || ∨ or",
+    "AND": "& && ∧ and",
+    "NOT": "~ ¬ not",
+    "RELATION": "< <= > >= = == != ≤ ≥ ≠ ⩽ ⩾",
+    "SIGN": "+ - − –",
+    "TIMES": "* · ⋅ × ∗",
+    "OVER": "/ ÷",
+    "POWER": "** ^",
+    "OPEN": "( [",
+    "CLOSE": ") ]",
+    "COMMA": ",",
+    "TRUTH": "True False",
+}
+_KINDS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_MARKS = sorted((spelling for spelling in _KINDS if not spelling.isalpha()), key=len, reverse=True)
+_TO_ASCII = str.maketrans(
+    dict(zip(SUPERSCRIPTS + "⁺⁻−–", "0123456789+---", strict=True))
+    | {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
+)
+_NOT_IN_NAMES = rf"\W{SUPERSCRIPTS}ʰ-˿ᴬ-ᵡⁱⁿ¼-¾⅐-⅞"
+_TOKEN = re.compile(
+    rf"""(?P<SPACE>[\s\u200b\ufeff]+)
+    | (?P<NUMBER>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)
+    | (?P<SUPERSCRIPT>[⁺⁻]?[{SUPERSCRIPTS}]+)
+    | (?P<NAME>(?![\d₀-₉])(?:_\{{[\w,+-]+\}}|[^{_NOT_IN_NAMES}])+)
+    | (?P<MARK>{"|".join(map(re.escape, _MARKS))})""",
+    re.VERBOSE,
+)
+_HINTS = {
+    "\\": "This is plain text, not LaTeX: write beta*N/(1 + a*N).",
+    "{": "Use ( ) for brackets.",
+    "}": "Use ( ) for brackets.",
+    "%": "Write a percentage as a decimal, and a remainder as Mod(a, b).",
+    "√": "Write sqrt(x).",
+    ";": "Join conditions with 'and'.",
+    "!": "Write 'not' or '!='.",
+    ".": "Write a function by its bare name, such as exp(x), and a product with *.",
+}
+_CLOSERS = {"(": ")", "[": "]"}
+
+
+def tokenize(text: str) -> list[Token]:
+    """The tokens, with a BESIDE for each unwritten product and a NEXT between a function's arguments."""
+    tokens: list[Token] = []
+    for token in _scan(text):
+        if tokens and token.value == "(" and tokens[-1].kind == "NAME" and tokens[-1].value in FUNCTIONS:
+            tokens[-1] = tokens[-1]._replace(kind="FUNCTION")
+        elif tokens and _is_product(text, tokens[-1], token):
+            tokens.append(Token("BESIDE", "", token.start, token.start))
+        tokens.append(token)
+    return list(_with_separators(text, tokens))
+
+
+def _scan(text: str) -> Iterator[Token]:
+    position = 0
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if match is None:
+            hint = _HINTS.get(text[position], "Remove it, or write it with + - * / ^ and plain names.")
+            raise unreadable(text, position, f"{text[position]!r} has no meaning here. {hint}")
+        if match.lastgroup != "SPACE":
+            yield Token(
+                _KINDS.get(match[0], str(match.lastgroup)), match[0].translate(_TO_ASCII), *match.span()
+            )
+        position = match.end()
+
+
+def _is_product(text: str, left: Token, right: Token) -> bool:
+    """Whether two neighbours multiply. Two values that do not plainly do so are refused."""
+    if left.kind not in ("NUMBER", "NAME", "CLOSE", "SUPERSCRIPT"):
+        return False
+    if right.kind not in ("NUMBER", "NAME", "OPEN"):
+        return False
+    if left.kind == "NAME" and left.value in FUNCTIONS:
+        raise unreadable(text, left.start, f"A function needs round brackets: write {left.value}(…).")
+    if left.kind == "NAME" and right.kind == "OPEN":
+        raise unreadable(text, left.start, _not_a_function(shorten(left.value), right.value))
+    if left.kind == "CLOSE" and right.kind == "OPEN":
+        return True
+    # Across a space, "a > 0 b > 0" would pass as the chain a > 0*b > 0.
+    if left.kind != "NAME" and left.end == right.start and right.kind != "NUMBER" and right.value[0] != "_":
+        return True
+    first, second = (shorten(text[token.start : token.end]) for token in (left, right))
+    reason = (
+        f"An operator is missing between {first!r} and {second!r}. For a product, write {first}*{second}."
+    )
+    raise unreadable(text, right.start, reason)
+
+
+def _not_a_function(name: str, bracket: str) -> str:
+    if bracket == "[":
+        return f"For a product, write {name}*[…]. For an index, use a name such as {name}1."
+    nearest = [known for known in FUNCTIONS if known.lower() == name.lower()]
+    if len(name) > 2:
+        nearest += get_close_matches(name, FUNCTIONS, n=1, cutoff=0.65)
+    advice = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return f"Unknown function {name!r}.{advice} For a product, write {name}*(…)."
+
+
+def _with_separators(text: str, tokens: list[Token]) -> Iterator[Token]:
+    """Match the brackets, and tell the commas between arguments from those of a list of names."""
+    opened: list[tuple[Token, str]] = []
+    for index, token in enumerate(tokens):
+        owner = opened[-1][1] if opened else ""
+        if token.kind == "OPEN":
+            before = tokens[index - 1]
+            is_pair = owner in OF_PAIRS and before.kind in ("OPEN", "COMMA")
+            opened.append((token, before.value if before.kind == "FUNCTION" else "pair" if is_pair else ""))
+        elif token.kind == "CLOSE":
+            _check_closes(text, opened.pop()[0] if opened else None, token)
+        elif token.kind == "COMMA":
+            if not owner or (owner in FUNCTIONS and FUNCTIONS[owner].arity == 1):
+                _refuse_decimal_comma(text, tokens[max(0, index - 1) : index + 2])
+            if owner:
+                token = token._replace(kind="NEXT")
+        yield token
+    if opened:
+        bracket = opened[-1][0]
+        reason = f"This {bracket.value!r} is never closed. Add {_CLOSERS[bracket.value]!r}."
+        raise unreadable(text, bracket.start, reason)
+
+
+def _check_closes(text: str, opener: Token | None, closer: Token) -> None:
+    if opener is None:
+        raise unreadable(text, closer.start, f"This {closer.value!r} closes nothing. Remove it, or open it.")
+    if closer.value != _CLOSERS[opener.value]:
+        reason = f"The {opener.value!r} at character {opener.start + 1} needs {_CLOSERS[opener.value]!r}."
+        raise unreadable(text, closer.start, reason)
+
+
+def _refuse_decimal_comma(text: str, around: list[Token]) -> None:
+    match around:
+        case [Token("NUMBER", whole, _, end), comma, Token("NUMBER", part, start, _)] if start == end + 1:
+            mend = shorten(f"{whole}.{part}")
+            reason = f"For a decimal, write {mend}. Write thousands with no comma, and a list with a space."
+            raise unreadable(text, comma.start, reason)
