@@ -13,6 +13,7 @@ from weedsym._errors import WeedsymError
 from weedsym._notation.limits import MAX_CONSTANT_NESTING, MAX_DIGITS, MAX_EXPONENT
 
 _TOO_LARGE = 10**MAX_DIGITS
+_NOT_FINITE = frozenset({sp.zoo, sp.nan, sp.oo, -sp.oo})
 _TOO_MANY_DIGITS = f"A number here would have more than {MAX_DIGITS} digits. Rescale it, or give it a name."
 
 
@@ -67,13 +68,13 @@ def exponential(exponent: sp.Expr) -> sp.Expr:
 
 
 def checked(value: sp.Expr) -> sp.Expr:
-    """The value, if its outermost operation is within the limits. Its parts were checked as they were built."""
+    """The value, if its outermost operation is within the limits. Its parts were checked earlier."""
     for term in sp.Add.make_args(value):
         for factor in sp.Mul.make_args(term):
             base = factor.base if factor.is_Pow else factor
             if base.is_Rational and max(abs(base.p), base.q) >= _TOO_LARGE:
                 raise WeedsymError(_TOO_MANY_DIGITS)
-            if base in (sp.zoo, sp.nan, sp.oo, -sp.oo):
+            if base in _NOT_FINITE:
                 raise WeedsymError("This has no finite value.")
             if factor.is_Pow:
                 _check_exponent(factor.exp)
@@ -94,13 +95,19 @@ def _check_constant(value: sp.Expr) -> None:
 
 def _check_exponent(exponent: sp.Expr) -> None:
     for term in sp.Add.make_args(exponent):
-        if term.is_number and abs(term if term.is_Rational else term.evalf()) > MAX_EXPONENT:
+        if term.is_number and _exceeds(term, MAX_EXPONENT):
             raise WeedsymError(f"An exponent here is beyond ±{MAX_EXPONENT}. Give it a name.")
+
+
+def _exceeds(constant: sp.Expr, bound: int) -> bool:
+    if constant.is_Rational:
+        return abs(constant.p) > bound * constant.q
+    return bool(abs(constant.evalf()) > bound)
 
 
 def _check_roots(powers: Sequence[tuple[sp.Expr, sp.Expr]]) -> None:
     """To simplify a q-th root of a number, SymPy may build an integer of q digits and factor it."""
-    orders = [e.q for base, e in powers if base.is_Rational and e.is_Rational and abs(base) not in (0, 1)]
+    orders = [e.q for base, e in powers if base.is_Rational and e.is_Rational and abs(base.p * base.q) > 1]
     if math.lcm(*orders) > MAX_EXPONENT:
         raise WeedsymError(
             f"This takes a root of a number of order above {MAX_EXPONENT}. "

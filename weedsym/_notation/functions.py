@@ -1,13 +1,14 @@
 """The functions that text may call."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import sympy as sp
 
 from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
+from weedsym._notation.limits import MAX_FLOOR_DIGITS
 
 
 class Function(NamedTuple):
@@ -18,13 +19,26 @@ class Function(NamedTuple):
 
 def _extreme(kind: type, *values: sp.Expr) -> sp.Expr:
     # SymPy compares every pair of arguments, which is slow and settles little about plain symbols.
-    return kind(*values, evaluate=all(value.is_number for value in values))
+    if all(value.is_number for value in values):
+        return reduce(kind, values)
+    return kind(*values, evaluate=False)
 
 
 def _modulo(value: sp.Expr, modulus: sp.Expr) -> sp.Expr:
     if modulus == 0:
         raise WeedsymError("This divides by zero.")
-    return sp.Mod(value, modulus)
+    if value.is_number and modulus.is_number:
+        return value - modulus * _floor(value / modulus)
+    return sp.Mod(value, modulus, evaluate=False)
+
+
+def _floor(value: sp.Expr) -> sp.Expr:
+    if value.is_number and not value.is_Rational and abs(value.evalf()) > 10**MAX_FLOOR_DIGITS:
+        raise WeedsymError(
+            f"This rounds an irrational number of over {MAX_FLOOR_DIGITS} digits. Give it a name."
+        )
+    # A plain symbol may be complex, so SymPy would expand the argument into real and imaginary parts.
+    return sp.floor(value, evaluate=value.is_number)
 
 
 OF_EXPRESSIONS = {
@@ -46,7 +60,7 @@ OF_EXPRESSIONS = {
     "Min": Function(partial(_extreme, sp.Min), None),
     "max": Function(partial(_extreme, sp.Max), None),
     "Max": Function(partial(_extreme, sp.Max), None),
-    "floor": Function(sp.floor),
+    "floor": Function(_floor),
     "Mod": Function(_modulo, 2),
 }
 OF_PAIRS = {"Piecewise": Function(sp.Piecewise, None)}

@@ -12,8 +12,14 @@ MAX_FUNCTION_NESTING = 8
 MAX_CONSTANT_NESTING = 16
 """Operations inside one another in an irrational constant, for the same reason."""
 
+MAX_LIST = 1000
+"""Items in a list, arguments of a function, and relations that one sign between two lists stands for."""
+
 MAX_DIGITS = 1000
 """Digits in a numerator or a denominator, written or computed."""
+
+MAX_FLOOR_DIGITS = 50
+"""Digits before the point in an irrational constant that floor or Mod rounds."""
 
 MAX_EXPONENT = 10_000
 """The size of an exponent, and the order of a root of a number."""

@@ -1,7 +1,7 @@
 """Plain text to SymPy. The text is parsed, never evaluated, and every name but pi is a plain symbol."""
 
 from collections.abc import Callable
-from itertools import product
+from itertools import pairwise, product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -10,7 +10,7 @@ from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
 from weedsym._notation.functions import CONNECTIVES, FUNCTIONS, OF_PAIRS, RELATIONS
 from weedsym._notation.grammar import Node, syntax_tree
-from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LENGTH, MAX_NESTING
+from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LENGTH, MAX_LIST, MAX_NESTING
 from weedsym._notation.lists import Chain, chains
 from weedsym._notation.names import plain_name
 from weedsym._notation.source import shorten, unreadable
@@ -23,6 +23,7 @@ _CONNECTIVES = {
 }
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
 _OF_CONDITIONS = RELATIONS | CONNECTIVES
+_LONG_LIST = f"This list stands for more than {MAX_LIST} items. Split it."
 
 
 def parse_expression(text: str) -> sp.Expr:
@@ -43,11 +44,11 @@ def _tree(text: str, wanted: str) -> Node:
     if len(text) > MAX_LENGTH:
         raise unreadable(text, MAX_LENGTH, f"It is longer than {MAX_LENGTH} characters. Name its parts.")
     tree = syntax_tree(text)
-    _check_nesting(text, tree)
+    _check_shape(text, tree)
     return tree
 
 
-def _check_nesting(text: str, tree: Node) -> None:
+def _check_shape(text: str, tree: Node) -> None:
     pending = [(tree, 0, 0)]
     while pending:
         node, depth, functions = pending.pop()
@@ -56,6 +57,8 @@ def _check_nesting(text: str, tree: Node) -> None:
         if functions > MAX_FUNCTION_NESTING:
             reason = f"Functions and powers are nested more than {MAX_FUNCTION_NESTING} deep. Name its parts."
             raise unreadable(text, node.start, reason)
+        if node.kind in ("listing", "call") and len(node.children) > 2 * MAX_LIST + 2:
+            raise unreadable(text, node.start, _LONG_LIST)
         is_function = node.kind == "call" and node.children[0].value not in _OF_CONDITIONS
         functions += is_function or node.kind in ("power", "superscript")
         pending += [(child, depth + 1, functions) for child in node.children]
@@ -184,6 +187,8 @@ class _Reader:
             return self.condition(first)
         if chain.relations.count("!=") > 1:
             raise self._error(first, "A chain of != could compare neighbours or all pairs. Use 'and'.")
+        if any(len(left) * len(right) > MAX_LIST for left, right in pairwise(chain.sides)):
+            raise self._error(first, _LONG_LIST)
         sides = [[self.expression(node) for node in side] for side in chain.sides]
         relations = [
             _RELATIONS[relation](left, right, evaluate=False)
