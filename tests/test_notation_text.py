@@ -254,3 +254,8 @@ def test_only_results_or_weedsym_errors_come_out(seed):
 def test_the_grammar_is_built_on_first_use():
     script = "import sys, weedsym._notation.text; sys.exit('lark' in sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("function", ["abs", "floor"])
+def test_high_powers_are_not_expanded(function):
+    assert parse_expression(f"{function}(exp(x^999))").subs(x, 0) == 1

@@ -32,6 +32,11 @@ def _modulo(value: sp.Expr, modulus: sp.Expr) -> sp.Expr:
     return sp.Mod(value, modulus, evaluate=False)
 
 
+def _absolute(value: sp.Expr) -> sp.Expr:
+    # As for floor: SymPy would expand the x^999 in exp(x^999) into real and imaginary parts.
+    return sp.Abs(value, evaluate=value.is_number or bool(value.is_rational_function()))
+
+
 def _floor(value: sp.Expr) -> sp.Expr:
     if value.is_number and not value.is_Rational and abs(value.evalf()) > 10**MAX_FLOOR_DIGITS:
         raise WeedsymError(
@@ -47,8 +52,8 @@ OF_EXPRESSIONS = {
     "ln": Function(sp.log),
     "log10": Function(lambda value: sp.log(value, 10)),
     "sqrt": Function(lambda value: arithmetic.power(value, sp.S.Half)),
-    "abs": Function(sp.Abs),
-    "Abs": Function(sp.Abs),
+    "abs": Function(_absolute),
+    "Abs": Function(_absolute),
     "sin": Function(sp.sin),
     "cos": Function(sp.cos),
     "tan": Function(sp.tan),
