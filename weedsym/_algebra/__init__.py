@@ -1,0 +1,1 @@
+"""Exact polynomials, signs, real roots and time limits. Nothing here knows of models."""

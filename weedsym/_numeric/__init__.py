@@ -1,0 +1,1 @@
+"""Expressions and models as fast numeric functions."""

@@ -1,0 +1,12 @@
+from ._analysis.criteria import jury as jury
+from ._analysis.criteria import routh_hurwitz as routh_hurwitz
+from ._analysis.equilibria import equilibria as equilibria
+from ._analysis.equilibria import jacobian as jacobian
+from ._analysis.global_stability import globally_stable as globally_stable
+from ._analysis.growth import growth as growth
+from ._analysis.reproduction import r0 as r0
+from ._analysis.schwarzian import schwarzian as schwarzian
+from ._claims.paper import Paper as Paper
+from ._errors import WeedsymError as WeedsymError
+from ._model.models import Flow as Flow
+from ._model.models import Map as Map

@@ -1,0 +1,3 @@
+from weedsym._cli.main import main
+
+raise SystemExit(main())

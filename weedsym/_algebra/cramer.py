@@ -1,0 +1,39 @@
+"""Cramer's rule, written as a person would: each right-hand side kept whole, times its cofactor."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import sympy as sp
+
+from weedsym._algebra.matrices import solve_linear
+from weedsym._algebra.powers import is_rational
+from weedsym._algebra.rings import Poly, lowest_terms
+from weedsym._algebra.tidy import Writer
+from weedsym._algebra.trees import size
+
+_MOST_TERMS_TO_COMPARE = 40
+
+
+def cramer(augmented: Sequence[Sequence[Poly]], writer: Writer) -> tuple[list[sp.Expr], Poly] | None:
+    """The solution of the rows [A | b] and the determinant that it divides by; None if A is singular."""
+    rows, sides = [], []
+    for position, (*row, side) in enumerate(augmented):
+        common = reduce(lambda a, b: a.gcd(b), row)
+        common = common if 0 not in writer.chart.signs_of(common) else writer.ring.one
+        lead = row[position] if row[position] != 0 else next(entry for entry in row if entry != 0)
+        common *= 1 if (lead / common).leading_coefficient() > 0 else -1
+        rows.append(
+            [entry / common for entry in row] + [writer.ring.one * (k == position) for k in range(len(row))]
+        )
+        sides.append(lowest_terms(side, common))
+    if (solution := solve_linear(rows)) is None:
+        return None
+    cofactors, determinant = solution
+    written, below = [writer.fraction(*side) for side in sides], writer.polynomial(determinant)
+    values = []
+    for row in cofactors:
+        value = sp.Add(*[side * writer.polynomial(c) for side, c in zip(written, row, strict=True)]) / below
+        if sum(map(len, row)) <= _MOST_TERMS_TO_COMPARE and is_rational(value):
+            value = min(value, writer.fraction(*writer.ring.fraction(value)), key=size)
+        values.append(value)
+    return values, determinant

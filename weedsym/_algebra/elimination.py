@@ -1,0 +1,269 @@
+"""Systems of equations, taken apart as a person would.
+
+Factor each equation, split by which factor vanishes, and eliminate what is linear.
+What is left, usually one polynomial, is handed on unsolved. Nothing is divided by
+unless it is known not to vanish, or the case where it does is followed up or recorded.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.cramer import cramer
+from weedsym._algebra.inversion import inverted
+from weedsym._algebra.logic import FALSE, Formula, all_of, nonzero, zero
+from weedsym._algebra.regions import Region
+from weedsym._algebra.rings import Poly, coefficients, lowest_terms, pseudo_remainder, used
+from weedsym._algebra.tidy import Writer
+from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in
+
+_MOST_SHEARS = 3
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Some solutions: `values` in terms of the `unknowns` left, which satisfy `equations` and `condition`.
+
+    `history` is what was assumed on the way, in the original unknowns, and describes the same solutions.
+    """
+
+    unknowns: tuple[sp.Symbol, ...]
+    equations: tuple[sp.Expr, ...]
+    condition: Formula
+    values: Mapping[sp.Symbol, sp.Expr]
+    history: Formula
+    shears: int = 0
+
+    def assuming(self, condition: Formula) -> "Branch":
+        return replace(
+            self, condition=all_of([self.condition, condition]), history=all_of([self.history, condition])
+        )
+
+    def solved(self, values: Mapping[sp.Symbol, sp.Expr], using: Sequence[sp.Expr]) -> "Branch":
+        def put(expression: sp.Expr) -> sp.Expr:
+            return substitute(expression, values)
+
+        return replace(
+            self,
+            unknowns=tuple(unknown for unknown in self.unknowns if unknown not in values),
+            equations=tuple(put(equation) for equation in self.equations if equation not in using),
+            condition=logic.map_expressions(self.condition, put),
+            values={**{unknown: put(value) for unknown, value in self.values.items()}, **values},
+            history=all_of([self.history, *map(zero, using)]),
+        )
+
+    def replacing(self, old: sp.Expr, *new: sp.Expr) -> "Branch":
+        return replace(self, equations=(*(other for other in self.equations if other != old), *new))
+
+
+class Eliminator:
+    """Finds the branches of a system. `exceptions` gathers the parameter values that may have more solutions."""
+
+    def __init__(self, region: Region) -> None:
+        self.region = region
+        self.exceptions: list[Formula] = []
+
+    def branches(self, start: Branch) -> Iterator[Branch]:
+        pending = [start]
+        while pending:
+            branch = pending.pop()
+            expressions = [*branch.equations, *(atom.expression for atom in logic.atoms(branch.condition))]
+            if branch.condition == FALSE or not is_finite(sp.Tuple(*expressions, *branch.values.values())):
+                continue
+            if not branch.equations:
+                yield branch
+                continue
+            try:
+                stage = _Stage(self, branch)
+                following = stage.advance()
+            except ZeroDivisionError:  # A substitution has made a denominator vanish.
+                continue
+            if following is None:
+                yield stage.branch
+            else:
+                pending += reversed(following)
+
+
+class _Stage:
+    """One branch as polynomials, and the moves that can be made on it."""
+
+    def __init__(self, eliminator: Eliminator, branch: Branch) -> None:
+        self.exceptions, self.branch = eliminator.exceptions, branch
+        self.region = eliminator.region.given(branch.condition)
+        self.chart = self.region.chart(*branch.equations, *branch.unknowns)
+        self.ring, self.writer = self.chart.ring, Writer(self.chart)
+        unknowns = set(branch.unknowns)
+        self.moving = {i for i, leaf in enumerate(self.ring.generators) if symbols_in(leaf) & unknowns}
+        self.slot = {unknown: self.ring.generators.index(unknown) for unknown in branch.unknowns}
+        self.polys: dict[sp.Expr, Poly] = {}
+
+    def advance(self) -> list[Branch] | None:
+        """The branches that this one becomes, or None if nothing more can be done."""
+        if self.chart.contradiction:
+            return []
+        moves = (
+            self._split_at_powers,
+            self._factor,
+            self._solve_linear_system,
+            self._invert,
+            self._pivot,
+            self._reduce,
+        )
+        return next((following for move in moves if (following := move()) is not None), None)
+
+    def _is_fixed(self, poly: Poly) -> bool:
+        return not self.moving.intersection(used(poly))
+
+    def _may_vanish(self, poly: Poly) -> bool:
+        return 0 in self.chart.signs_of(poly)
+
+    def _set_aside(self, *polys: Poly) -> None:
+        """Record the parameter values at which these all vanish, which are not followed up."""
+        if all(map(self._may_vanish, polys)):
+            self.exceptions.append(
+                all_of(zero(self.writer.polynomial(poly)) for poly in polys if self._is_fixed(poly))
+            )
+
+    def _split_at_zero(self, unknown: sp.Symbol) -> list[Branch]:
+        present = logic.has_sign(unknown, self.region.signs(unknown) - logic.ZERO)
+        return [self.branch.solved({unknown: sp.S.Zero}, [unknown]), self.branch.assuming(present)]
+
+    def _split_at_powers(self) -> list[Branch] | None:
+        """The laws of powers need a positive base, so settle first whether the base is zero."""
+        for node in nodes(*self.branch.equations):
+            if node.is_Pow and not node.exp.is_Integer:
+                for part in sp.Mul.make_args(node.base):
+                    if part in self.slot and self.region.signs(part) == logic.NONNEGATIVE:
+                        return self._split_at_zero(part)
+        return None
+
+    def _factor(self) -> list[Branch] | None:
+        factored = []
+        for equation in self.branch.equations:
+            constant, factors = self.ring.factored(self.region.normal(equation))
+            possible = [poly for poly, exponent in factors if exponent > 0 and self._may_vanish(poly)]
+            for poly in filter(self._is_fixed, possible):
+                self._set_aside(poly)
+            if constant != 0:
+                factored.append(
+                    {self.ring.expression(poly): poly for poly in possible if not self._is_fixed(poly)}
+                )
+                if not factored[-1]:
+                    return []
+        self.polys = {equation: poly for factors in factored for equation, poly in factors.items()}
+        products = tuple(dict.fromkeys(sp.Mul(*factors) for factors in factored))
+        self.branch = replace(self.branch, equations=products)
+        if absent := [equation for equation in products if equation in self.slot]:
+            return [self.branch.solved(dict.fromkeys(absent, sp.S.Zero), absent)]
+        if lone := [unknown for unknown in self.slot if unknown in self.polys]:
+            return self._split_at_zero(lone[0])
+        for factors in factored:
+            if len(factors) > 1:
+                options = list(factors)
+                return [
+                    self.branch.replacing(sp.Mul(*options), option).assuming(
+                        all_of(map(nonzero, options[:k]))
+                    )
+                    for k, option in enumerate(options)
+                ]
+        return None if products else [self.branch]
+
+    def _is_polynomial_in(self, poly: Poly, unknown: sp.Symbol) -> bool:
+        others = (self.ring.generators[index] for index in used(poly) if index != self.slot[unknown])
+        return not any(unknown in symbols_in(leaf) for leaf in others)
+
+    def _solve_linear_system(self) -> list[Branch] | None:
+        """All at once, since the pivots of an elimination may vanish where the determinant does not."""
+        polys = list(self.polys.values())
+        unknowns = [u for u, index in self.slot.items() if any(poly.degrees()[index] > 0 for poly in polys)]
+        if not 1 < len(unknowns) == len(polys):
+            return None
+        at_zero = {self.slot[unknown]: 0 for unknown in unknowns}
+        rows = [[*(poly.derivative(index) for index in at_zero), -poly.subs(at_zero)] for poly in polys]
+        if not all(self._is_fixed(entry) for row in rows for entry in row) or all(
+            row[-1] == 0 for row in rows
+        ):
+            return None
+        if (solution := cramer(rows, self.writer)) is None:
+            return None
+        values, determinant = solution
+        self._set_aside(determinant)
+        branch = self.branch.solved(dict(zip(unknowns, values, strict=True)), list(self.polys))
+        return [
+            replace(
+                branch, condition=all_of([branch.condition, nonzero(self.writer.polynomial(determinant))])
+            )
+        ]
+
+    def _invert(self) -> list[Branch] | None:
+        for equation, poly in self.polys.items():
+            if found := inverted(poly, self.moving, self.region, self.chart):
+                simpler, condition, weights = found
+                self._set_aside(*weights)
+                return [self.branch.replacing(equation, simpler).assuming(condition)]
+        return None
+
+    def _pivot(self) -> list[Branch] | None:
+        options = []
+        for equation, poly in self.polys.items():
+            for order, (unknown, index) in enumerate(self.slot.items()):
+                if poly.degrees()[index] == 1 and self._is_polynomial_in(poly, unknown):
+                    rest, slope = coefficients(poly, index)
+                    risk = self._may_vanish(slope) * (1 + self._may_vanish(rest))
+                    tangled = sum(not self._is_polynomial_in(other, unknown) for other in self.polys.values())
+                    alone = self._is_fixed(slope) and self._is_fixed(rest)
+                    # An unknown that was split on, such as the infected, is the one to solve for last.
+                    split = 0 not in self.chart.signs_of(self.ring.context.gen(index))
+                    cost = (
+                        not alone,
+                        risk,
+                        tangled,
+                        split,
+                        len(poly) + len(slope) + len(used(slope)),
+                        -order,
+                    )
+                    options.append((cost, equation, unknown, rest, slope))
+        if not options:
+            return None
+        _, equation, unknown, rest, slope = min(options, key=lambda option: option[0])
+        divisor = self.writer.polynomial(slope)
+        general = self.branch.assuming(nonzero(divisor)) if self._may_vanish(slope) else self.branch
+        following = [general.solved({unknown: self.writer.fraction(*lowest_terms(-rest, slope))}, [equation])]
+        if self._is_fixed(slope):
+            self._set_aside(slope, rest)
+        elif self._may_vanish(slope) and self._may_vanish(rest):
+            following.append(self.branch.replacing(equation, divisor, self.ring.expression(rest)))
+        return following
+
+    def _reduce(self) -> list[Branch] | None:
+        """With no parameters left, bring a polynomial system down to one unknown by pseudo-division."""
+        polynomial = all(set(used(poly)) <= set(self.slot.values()) for poly in self.polys.values())
+        if len(self.polys) < 2 or not polynomial:
+            return None
+        for index in reversed(self.slot.values()):
+            lower = list(self.slot.values())[: list(self.slot.values()).index(index) + 1]
+            led = [
+                e for e, poly in self.polys.items() if index in used(poly) and set(used(poly)) <= set(lower)
+            ]
+            if len(led) > 1:
+                return self._divide(*sorted(led, key=lambda e: self.polys[e].degrees()[index])[:2], index)
+        if self.branch.shears >= _MOST_SHEARS or len(self.polys) < len(self.slot):
+            return None
+        # Two solutions share a coordinate. A sheared one tells them apart, and makes the others linear in it.
+        first, *others = self.branch.unknowns
+        sheared, weight = sp.Dummy("t"), self.branch.shears + 2
+        value = sheared - sum(weight**k * other for k, other in enumerate(others, 1))
+        branch = self.branch.solved({first: value}, [])
+        return [replace(branch, unknowns=(sheared, *others), shears=self.branch.shears + 1)]
+
+    def _divide(self, divisor: sp.Expr, dividend: sp.Expr, index: int) -> list[Branch]:
+        poly = self.polys[divisor]
+        lead = coefficients(poly, index)[-1]
+        remainder = self.ring.expression(pseudo_remainder(self.polys[dividend], poly, index))
+        following = [self.branch.replacing(dividend, remainder).assuming(nonzero(self.ring.expression(lead)))]
+        if self._may_vanish(lead):
+            tail = poly - lead * self.ring.context.gen(index) ** poly.degrees()[index]
+            following.append(self.branch.replacing(divisor, *map(self.ring.expression, (lead, tail))))
+        return following

@@ -1,0 +1,234 @@
+"""Rigorous evaluation at a point: exact where it is rational, else in Arb's balls.
+
+This shares nothing with the provers but the expression, so it is the separate check on every witness.
+"""
+
+import operator
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import reduce
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from weedsym._algebra import logic
+from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.logic import ANY_SIGN, Formula, Signs
+from weedsym._algebra.powers import normal_form
+from weedsym._algebra.rings import exact, leaves, power, pseudo_remainder, rational, ring_of
+from weedsym._algebra.trees import Power, is_finite, nodes, substitute
+
+Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
+Value: TypeAlias = Any  # flint.fmpq or flint.arb
+
+_PRECISIONS = (80, 400, 4000)
+_MOST_EXACT_BITS = 200_000
+_FUNCTIONS = {
+    getattr(sp, name): name
+    for name in (
+        "exp",
+        "log",
+        "sin",
+        "cos",
+        "tan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "asin",
+        "acos",
+        "atan",
+        "erf",
+        "gamma",
+    )
+}
+
+
+class Undefined(ArithmeticError):
+    """No real value here, or none that this precision can vouch for."""
+
+
+class RootNumber(sp.AtomicExpr):
+    """A real number known as a root, which can be enclosed as tightly as needed."""
+
+    is_number = is_real = is_commutative = True
+    __slots__ = ()
+
+    def enclosure(self) -> arb:
+        """A ball around the number, at FLINT's working precision."""
+        raise NotImplementedError
+
+    @property
+    def vanishing(self) -> sp.Expr:
+        """A polynomial in this number that is zero; 0 if none is known."""
+        return sp.S.Zero
+
+    def _eval_evalf(self, precision: int) -> sp.Float:
+        with ctx.workprec(precision + 20):
+            return sp.Float(rational(_dyadic(self.enclosure().mid())), precision=precision)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{float(self):.7g}"
+
+    _latex = _sympystr
+
+    def sort_key(self, order: Any = None) -> Any:
+        return self.class_key(), (1, (repr(self._hashable_content()),)), sp.S.One.sort_key(), sp.S.One
+
+
+def _dyadic(end: arb) -> fmpq:
+    mantissa, exponent = end.man_exp()
+    if abs(exponent) > _MOST_EXACT_BITS:
+        raise Undefined
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def ends(value: Value) -> tuple[sp.Rational, sp.Rational]:
+    if isinstance(value, fmpq):
+        return rational(value), rational(value)
+    return rational(_dyadic(value.lower())), rational(_dyadic(value.upper()))
+
+
+def evaluator(point: Mapping[sp.Symbol, Any]) -> Callable[[sp.Expr], Value]:
+    """A function that evaluates expressions at the point, whose values may be balls themselves."""
+    done: dict[sp.Basic, Value] = {}
+
+    def value(node: sp.Expr) -> Value:
+        if node not in done:
+            result = compute(node)
+            if isinstance(result, arb) and not result.is_finite():
+                raise Undefined
+            done[node] = result
+        return done[node]
+
+    def sure_signs(node: sp.Expr) -> Signs:
+        return _signs(value(node))
+
+    def compute(node: sp.Expr) -> Value:
+        if node.is_Rational:
+            return exact(node)
+        if node.is_Symbol:
+            return value(point[node]) if isinstance(point[node], sp.Basic) else point[node]
+        if isinstance(node, sp.Piecewise):
+            for branch, where in node.args:
+                taken = logic.truth(logic.from_sympy(where), sure_signs)
+                if taken is not False:
+                    return value(branch if taken else sp.nan)
+        elif isinstance(node, RootNumber):
+            return node.enclosure()
+        else:
+            return _apply(node, [value(part) for part in node.args])
+        raise Undefined
+
+    return value
+
+
+def _apply(node: sp.Expr, parts: list[Value]) -> Value:
+    if node.is_Add or node.is_Mul:
+        return reduce(operator.add if node.is_Add else operator.mul, parts)
+    if node.is_Pow or isinstance(node, Power):
+        return _power(parts[0], parts[1], whole=node.args[1].is_Integer)
+    if isinstance(node, sp.Abs):
+        return abs(parts[0])
+    if isinstance(node, sp.Max | sp.Min):
+        side = 1 if isinstance(node, sp.Max) else -1
+        return reduce(lambda a, b: (a + b + side * abs(a - b)) / 2, parts)
+    if isinstance(node, sp.floor):
+        return fmpq(parts[0].floor()) if isinstance(parts[0], fmpq) else parts[0].floor()
+    if isinstance(node, sp.Mod) and 0 not in _signs(parts[1]):
+        return parts[0] - parts[1] * (parts[0] / parts[1]).floor()
+    if node.func in _FUNCTIONS:
+        result = getattr(arb(parts[0]), _FUNCTIONS[node.func])()
+        return _dyadic(result) if result.is_finite() and result.is_exact() else result
+    if node in (sp.pi, sp.E):
+        return arb.pi() if node is sp.pi else arb.const_e()
+    raise Undefined
+
+
+def _power(base: Value, exponent: Value, whole: bool) -> Value:
+    possible = _signs(base)
+    if (-1 in possible and not whole) or (0 in possible and -1 in _signs(exponent)):
+        raise Undefined
+    if isinstance(exponent, fmpq) and exponent.q == 1:
+        count = int(exponent.p)
+        if isinstance(base, fmpq) and base.height_bits() * abs(count) < _MOST_EXACT_BITS:
+            return base**count
+        if 0 in possible and count > 0:  # Arb's power of a ball around zero is not finite.
+            reach = abs(arb(base)).upper() ** count
+            return reach.union(-reach if count % 2 else 0)
+        return arb(base) ** count
+    if possible == logic.ZERO and _signs(exponent) == logic.POSITIVE:
+        return fmpq(0)
+    return arb(base) ** arb(exponent)
+
+
+def _signs(value: Value) -> Signs:
+    # A comparison of balls is true only if it is true of every point in them.
+    ruled_out = {1: value <= 0, -1: value >= 0, 0: value > 0 or value < 0}
+    return frozenset(sign for sign, impossible in ruled_out.items() if not impossible)
+
+
+def signs_at(expression: sp.Expr, point: Point) -> Signs:
+    """The signs that the value may have: just one, unless it is undefined or cannot be told from zero."""
+    possible = ANY_SIGN
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision), suppress(Undefined):
+            possible = _signs(evaluator(point)(expression))
+            if len(possible) == 1:
+                return possible
+            if precision == _PRECISIONS[0] and _is_exactly_zero(substitute(expression, point)):
+                return logic.ZERO
+    return possible
+
+
+def _is_exactly_zero(number: sp.Expr) -> bool:
+    if not is_finite(number):
+        return False
+    with suppress(GaveUp, ZeroDivisionError):
+        return is_identically_zero(normal_form(number, lambda part: signs_at(part, {})))
+    return False
+
+
+def is_identically_zero(expression: sp.Expr) -> bool:
+    """Whether the numerator vanishes, given only the polynomials that its roots satisfy."""
+    algebraic = [node for node in nodes(expression) if isinstance(node, RootNumber) or _is_radical(node)]
+    ring = ring_of([expression, *algebraic, *(node.base for node in algebraic if node.is_Pow)])
+    top = ring.fraction(expression)[0]
+    # Outer roots first, since their polynomials hold the inner ones.
+    for index, root in sorted(enumerate(ring.generators), key=lambda item: -len(list(nodes(item[1])))):
+        if _is_radical(root):
+            above, below = (power(side, int(root.exp.p)) for side in ring.fraction(root.base))
+            top = pseudo_remainder(top, below * ring.context.gen(index) ** int(root.exp.q) - above, index)
+        elif isinstance(root, RootNumber) and leaves(root.vanishing) == {root}:
+            top = pseudo_remainder(top, ring.fraction(root.vanishing)[0], index)
+    return bool(top.is_zero())
+
+
+def _is_radical(node: sp.Basic) -> bool:
+    return bool(node.is_Pow and node.exp.is_Rational and not node.exp.is_Integer)
+
+
+def holds_at(formula: Formula, point: Point) -> bool | None:
+    """Whether the formula is true at the point; None where it has no value or that cannot be told."""
+    return logic.truth(formula, lambda expression: signs_at(expression, point))
+
+
+def bounds(
+    number: sp.Expr, point: Point | None = None, bits: int = 40
+) -> tuple[sp.Rational, sp.Rational] | None:
+    """Rationals on either side of the value, which agree to about `bits`; None if it has no value."""
+    found = None
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision + bits), suppress(Undefined):
+            value = evaluator(point or {})(number)
+            with ctx.workprec(bits + 8):
+                found = ends(value)
+            if isinstance(value, fmpq) or value.rel_accuracy_bits() >= bits:
+                break
+    return found
+
+
+def approximate(number: sp.Expr, point: Point | None = None) -> float:
+    """The nearest float, or NaN if there is no value."""
+    found = bounds(number, point, bits=56)
+    return float((found[0] + found[1]) / 2) if found else float("nan")

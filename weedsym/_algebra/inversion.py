@@ -1,0 +1,44 @@
+"""Equations that a logarithm or an exponential makes simpler: R*exp(-a*P) = 1, (1 + a*N)**b = lam."""
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.logic import POSITIVE, Formula
+from weedsym._algebra.orthant import Chart
+from weedsym._algebra.regions import Region
+from weedsym._algebra.rings import Poly, leaves, lowest_terms, used
+from weedsym._algebra.tidy import Writer
+from weedsym._algebra.trees import symbols_in
+
+
+def inverted(
+    poly: Poly, moving: set[int], region: Region, chart: Chart
+) -> tuple[sp.Expr, Formula, list[Poly]] | None:
+    """For A*M + B*N = 0, with monomials M and N in the unknowns: a simpler equation, its condition, and [A, B]."""
+    ring = chart.ring
+    involved = sorted(moving.intersection(used(poly)))
+    weights: dict[tuple[int, ...], Poly] = {}
+    for powers, coefficient in poly.terms():
+        key = tuple(int(powers[index]) for index in involved)
+        fixed = tuple(0 if index in moving else k for index, k in enumerate(powers))
+        weights[key] = weights.get(key, 0) + ring.context.from_dict({fixed: coefficient})
+        if len(weights) > 2:
+            return None
+    if len(weights) < 2:
+        return None
+    (high, a), (low, b) = weights.items()
+    powers = {ring.generators[index]: m - n for index, m, n in zip(involved, high, low, strict=True)}
+    ratio = Writer(chart).fraction(*lowest_terms(-b, a))
+    (leaf, exponent), *others = powers.items()
+    if not others and isinstance(leaf, sp.log) and exponent == 1:
+        return leaf.args[0] - sp.exp(ratio), logic.nonzero(ring.expression(a)), [a, b]
+    if all(part.is_Symbol for part in powers) and (others or exponent <= 2 or ratio.is_number):
+        return None
+    if any(region.signs(part) != POSITIVE or isinstance(part, sp.log) for part in powers):
+        return None
+    logarithm = sp.Add(*[count * region.normal(sp.log(part)) for part, count in powers.items()])
+    unknowns = {ring.generators[index] for index in moving if ring.generators[index].is_Symbol}
+    left = [part for part in leaves(logarithm) if symbols_in(part) & unknowns]
+    if all(part.is_Symbol for part in left) or (len(left) == 1 and isinstance(left[0], sp.log)):
+        return logarithm - sp.log(ratio), logic.positive(ratio), [a, b]
+    return None

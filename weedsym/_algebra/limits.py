@@ -1,0 +1,64 @@
+"""Time limits that work in any thread, on any system, with no `__main__` guard.
+
+Three things can run away, and each has its own stop. Python code, SymPy included, is
+interrupted by a watchdog thread. FLINT cannot be interrupted, so `rings` refuses operands
+that are too large before it calls. z3 runs in a process that `smt` can kill.
+"""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from weedsym._errors import WeedsymError
+
+Value = TypeVar("Value")
+
+DEFAULT_SECONDS = 20.0
+
+
+class GaveUp(Exception):
+    """A step passed its limit of time or size. The message says which."""
+
+
+def checked_limit(seconds: float) -> float:
+    if isinstance(seconds, bool) or not isinstance(seconds, int | float) or not 0 < seconds <= 1e6:
+        raise WeedsymError(f"A time limit is a positive number of seconds, not {seconds!r}.")
+    return float(seconds)
+
+
+def _raise_in(thread: int, error: type[BaseException]) -> None:
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(error))
+
+
+def within(seconds: float, step: Callable[[], Value]) -> Value:
+    """Run `step`, and raise GaveUp if it takes longer than `seconds`. Limits nest."""
+
+    # A class of its own, so that neither an inner limit nor `except Exception` swallows it.
+    class Expired(BaseException):
+        pass
+
+    worker, running, lock = threading.get_ident(), [True], threading.Lock()
+    finished = threading.Event()
+
+    def watch() -> None:
+        wait = seconds
+        while not finished.wait(wait):
+            with lock:
+                if not running[0]:
+                    return
+                _raise_in(worker, Expired)
+            wait = 0.5  # The exception is lost if it lands in a finaliser, so send it again.
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        try:
+            return step()
+        finally:
+            running[0] = False
+            with lock:  # Waits out a watchdog that is just firing, whose exception then lands here.
+                finished.set()
+    except Expired:
+        raise GaveUp(f"it passed its time limit of {seconds:g} s") from None
+    except (RecursionError, MemoryError):
+        raise GaveUp("its expressions grew too large") from None

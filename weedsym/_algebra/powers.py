@@ -1,0 +1,101 @@
+"""One form for exponentials, logarithms and real powers, so that equal ones cancel.
+
+Each rule needs a positive base, so each asks `signs` first. A power of a positive base
+becomes a product of exp(term), where a term may hold the logarithm of one factor.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import sympy as sp
+
+from weedsym._algebra.logic import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
+from weedsym._algebra.rings import leaves, rational, ring_of
+from weedsym._algebra.trees import rebuild
+
+Oracle = Callable[[sp.Expr], Signs]
+
+
+def is_rational(expression: sp.Expr) -> bool:
+    return all(leaf.is_Symbol for leaf in leaves(expression))
+
+
+def normal_form(expression: sp.Expr, signs: Oracle) -> sp.Expr:
+    """An expression that equals this one wherever this one is real."""
+
+    @cache
+    def visit(node: sp.Expr) -> sp.Expr:
+        if not node.args or isinstance(node, sp.Piecewise) or is_rational(node):
+            return node
+        parts = [visit(part) for part in node.args]
+        if isinstance(node, sp.exp):
+            return _exponential(parts[0])
+        if isinstance(node, sp.sinh | sp.cosh | sp.tanh):
+            return visit(node.func(*parts).rewrite(sp.exp))
+        if isinstance(node, sp.Abs):
+            possible = signs(parts[0])
+            if possible <= NONNEGATIVE or possible <= NONPOSITIVE:
+                return parts[0] if possible <= NONNEGATIVE else -parts[0]
+        if node.is_Pow and parts[0] == 0 and signs(parts[1]) == POSITIVE:
+            return sp.S.Zero
+        if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_Integer):
+            logarithm = _logarithm(parts[0], signs)
+            if logarithm is not None:
+                return _exponential(parts[1] * logarithm) if node.is_Pow else logarithm
+        return rebuild(node.func, *parts)
+
+    return visit(expression)
+
+
+def _exponential(exponent: sp.Expr) -> sp.Expr:
+    ring = ring_of([exponent])
+    top, bottom = ring.fraction(exponent)
+    whole, rest = divmod(top, bottom)
+    terms = list(sp.Add.make_args(ring.expression(whole, ring.generators)))
+    below = ring.expression(bottom, ring.generators)
+    terms += [term / below for term in sp.Add.make_args(ring.expression(rest, ring.generators))]
+    return sp.Mul(*[rebuild(sp.exp, term) for term in terms])
+
+
+def _logarithm(base: sp.Expr, signs: Oracle) -> sp.Expr | None:
+    """The logarithm as a sum over factors, or None if the base is not known to be positive."""
+    ring = ring_of([base])
+    constant, factors = ring.factored(base)
+    total, unsigned = sp.S.Zero, sp.S.One
+    for poly, exponent in factors:
+        part = ring.expression(poly, ring.generators)
+        possible = signs(part)
+        if possible == NEGATIVE:
+            part, constant = -part, constant * (-1) ** abs(exponent)
+        if possible in (POSITIVE, NEGATIVE):
+            total += exponent * _log_of_factor(part)
+        else:
+            unsigned *= part**exponent
+    if constant < 0:
+        constant, unsigned = -constant, -unsigned
+    if constant == 0 or (unsigned != 1 and signs(unsigned) != POSITIVE):
+        return None
+    primes = sp.factorrat(rational(constant), limit=1000)
+    return total + sp.log(unsigned) + sum(count * sp.log(prime) for prime, count in primes.items())
+
+
+def _log_of_factor(part: sp.Expr) -> sp.Expr:
+    if isinstance(part, sp.exp):
+        return part.exp
+    if part.is_Pow and part.exp.is_Rational and not part.exp.is_Integer:
+        return part.exp * sp.log(part.base)
+    return sp.log(part)
+
+
+def same_sign(expression: sp.Expr) -> sp.Expr | None:
+    """A simpler expression of the same sign, by monotonicity: u for exp(u) - 1, u - 1 for log(u)."""
+    terms = [term.as_coeff_Mul() for term in sp.Add.make_args(expression)]
+    if len(terms) == 2 and terms[0][0] == -terms[1][0]:
+        (weight, first), (_, second) = terms
+        parts = [sp.Mul.make_args(side) for side in (first, second)]
+        if all(part in (1, sp.E) or isinstance(part, sp.exp) for side in parts for part in side):
+            exponents = [sum(part.as_base_exp()[1] for part in side if part != 1) for side in parts]
+            return weight * (exponents[0] - exponents[1])
+    if all(weight.is_Integer and abs(weight) < 9 and isinstance(rest, sp.log) for weight, rest in terms):
+        return sp.Mul(*[rest.args[0] ** weight for weight, rest in terms]) - 1
+    return None

@@ -1,0 +1,269 @@
+"""A set of points given by conditions, and the ladder that decides what holds on it.
+
+Every question becomes "is this region empty?", and is tried cheapest first: factor and
+read signs off coefficients (`orthant`), sample for a witness, and only then ask z3.
+"""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from weedsym._algebra import logic, smt
+from weedsym._algebra.enclosures import Point, holds_at, is_identically_zero, signs_at
+from weedsym._algebra.facts import facts
+from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.logic import ANY_SIGN, FALSE, AnyOf, Formula, Sign, Signs, all_of, atoms, conjuncts
+from weedsym._algebra.orthant import Chart
+from weedsym._algebra.powers import is_rational, normal_form, same_sign
+from weedsym._algebra.rings import Ring, leaves, ring_of
+from weedsym._algebra.roots import definitions
+from weedsym._algebra.sampling import chart_points
+from weedsym._algebra.smt import Effort
+from weedsym._algebra.trees import is_finite, nodes, symbols_in
+
+# Shortening a result is optional, and must come out alike on every machine: z3's step count stops it.
+BRIEF = Effort(seconds=2.0, steps=30_000)
+THOROUGH = Effort(seconds=5.0)
+_MOST_CHARTS = 64
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A point of the region, checked by rigorous evaluation of the conditions as they were given."""
+
+    point: dict[sp.Symbol, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Empty:
+    """A proof: for each case, a chart and a condition that it contradicts, or None where z3 proved it."""
+
+    cases: tuple[tuple[Chart, Formula] | None, ...]
+
+
+@dataclass(frozen=True)
+class Unknown:
+    reason: str
+
+
+Finding = Witness | Empty | Unknown
+
+
+class Region:
+    def __init__(self, condition: Formula = logic.TRUE, integers: frozenset[sp.Symbol] = frozenset()) -> None:
+        self.condition = condition
+        self.integers = integers
+        self._charts: dict[frozenset[sp.Expr], Chart] = {}
+        self._normal: dict[sp.Expr, sp.Expr] = {}
+        self._signs: dict[sp.Expr, Signs] = {}
+
+    def __reduce__(self) -> tuple[type["Region"], tuple[Formula, frozenset[sp.Symbol]]]:
+        return Region, (self.condition, self.integers)
+
+    def given(self, *conditions: Formula) -> "Region":
+        """The part where the conditions hold too, with the definitions of any roots that they name."""
+        named = definitions(logic.symbols_of(all_of(conditions)))
+        whole = all_of([self.condition, *(definition.formula for definition in named), *conditions])
+        return self if whole == self.condition else Region(whole, self.integers)
+
+    def contains(self, point: Point) -> bool:
+        whole = all(point[symbol].is_Integer for symbol in self.integers if symbol in point)
+        return whole and holds_at(self.condition, point) is True
+
+    # Polynomial views of the region.
+
+    @cached_property
+    def _rational_part(self) -> "Region":
+        kept = _rational_conjuncts(self.condition)
+        return self if kept == self.condition else Region(kept)
+
+    def normal(self, expression: sp.Expr) -> sp.Expr:
+        """The expression with its powers and logarithms in the form that rings expect."""
+        if expression not in self._normal:
+            self._normal[expression] = normal_form(expression, self._rational_part.signs)
+        return self._normal[expression]
+
+    def _facts(self, parts: Iterable[sp.Expr]) -> Formula:
+        pending, seen, found = sorted(parts, key=sp.default_sort_key), set(), []
+        for leaf in pending:
+            if not leaf.is_Symbol and leaf not in seen:
+                seen.add(leaf)
+                found.append(facts(leaf, self._rational_part.signs))
+                inner = {part for atom in atoms(found[-1]) for part in leaves(atom.expression)}
+                # What stands in one branch of a Piecewise need not have a value in the others.
+                pending += [] if isinstance(leaf, sp.Piecewise) else sorted(inner, key=sp.default_sort_key)
+        return all_of(found)
+
+    def _relax(self, atom: Sign) -> Formula:
+        """Polynomial conditions that hold wherever the atom does."""
+        try:
+            normal = self.normal(atom.expression)
+            top, _ = ring_of([normal]).fraction(normal)
+        except ZeroDivisionError:
+            return FALSE
+        if not is_finite(normal):
+            return FALSE
+        if top.is_zero() or (not is_rational(normal) and is_identically_zero(normal)):
+            normal = sp.S.Zero
+        if not symbols_in(normal) and len(possible := signs_at(normal, {})) == 1:
+            normal = sp.Integer(min(possible))
+        if is_rational(normal):
+            return logic.has_sign(normal, atom.allowed)
+        return all_of(
+            [
+                logic.has_sign(normal, atom.allowed),
+                *self._by_monotonicity(normal),
+                self._facts(leaves(normal)),
+            ]
+        )
+
+    def _by_monotonicity(self, normal: sp.Expr) -> Iterator[Formula]:
+        """Ties each factor such as exp(u) - exp(v) to the simpler expression that has its sign."""
+        ring = ring_of([normal])
+        for poly, _ in ring.factored(normal)[1]:
+            part = ring.expression(poly, ring.generators)
+            if (simpler := same_sign(part)) is not None:
+                cases = logic.NEGATIVE, logic.ZERO, logic.POSITIVE
+                yield logic.any_of(
+                    all_of([Sign(part, case), self._relax(Sign(simpler, case))]) for case in cases
+                )
+
+    @cached_property
+    def _relaxed(self) -> Formula:
+        return logic.map_atoms(self.condition, self._relax)
+
+    def chart(self, *expressions: sp.Expr) -> Chart:
+        """A chart of the points where all the expressions have values. Its ring takes their normal forms."""
+        parts = frozenset().union(*(leaves(self.normal(expression)) for expression in expressions))
+        key = parts - self._symbols
+        if key not in self._charts:
+            named = [definition.formula for definition in definitions(symbols_in(sp.Tuple(*key)))]
+            known = all_of([self._relaxed, _rational_conjuncts(all_of(named)), self._facts(key)])
+            self._charts[key] = Chart(_ring(known, *key, *self._symbols), _hypotheses(known))
+        return self._charts[key]
+
+    @cached_property
+    def _symbols(self) -> frozenset[sp.Symbol]:
+        return logic.symbols_of(self.condition)
+
+    def signs(self, expression: sp.Expr) -> Signs:
+        """The signs that the expression may have where it has a value, by the cheapest test alone."""
+        if expression not in self._signs:
+            possible = ANY_SIGN
+            with suppress(GaveUp, ZeroDivisionError):
+                if not symbols_in(expression):
+                    possible = signs_at(expression, {})
+                else:
+                    possible = self.chart(expression).signs(self.normal(expression))
+            self._signs[expression] = possible
+        return self._signs[expression]
+
+    # The ladder.
+
+    def proves(self, claim: Formula, effort: Effort = BRIEF) -> bool:
+        """Whether the claim is shown never to be false here."""
+        if logic.truth(claim, self.signs):
+            return True
+        return isinstance(self.given(logic.negation(claim)).search(effort), Empty)
+
+    def is_empty(self, effort: Effort = BRIEF) -> bool:
+        return isinstance(self.search(effort), Empty)
+
+    def search(self, effort: Effort = THOROUGH) -> Finding:
+        try:
+            return self._search(effort)
+        except GaveUp as reason:
+            return Unknown(str(reason))
+
+    def _search(self, effort: Effort) -> Finding:
+        if (base := self._base_that_may_vanish()) is not None:
+            return self._search_by_cases(base, effort)
+        relaxed = self._relaxed
+        ring = _ring(relaxed, *self._symbols)
+        tries = 24 if effort.steps else 150
+        for variant in range(2 if effort.steps else 4):
+            finding = _by_coefficients(relaxed, ring, variant, itertools.count())
+            if isinstance(finding, Empty):
+                return finding
+            for point in chart_points(finding, tries):
+                if self.contains(point):
+                    return Witness(point)
+        answer = smt.solve(relaxed, ring, effort)
+        if answer is False:
+            return Empty((None,))
+        if isinstance(answer, dict):
+            point = {leaf: value for leaf, value in answer.items() if leaf.is_Symbol}
+            if self.contains(point):
+                return Witness(point)
+            return Unknown("polynomial reasoning does not reach it")
+        return Unknown("neither the coefficient test nor z3 could settle it")
+
+    def _base_that_may_vanish(self) -> sp.Symbol | None:
+        """A symbol x under a real power, where x = 0 is possible and the laws of powers fail."""
+        expressions = [atom.expression for atom in atoms(self.condition) if not is_rational(atom.expression)]
+        for node in nodes(*expressions):
+            if node.is_Pow and not node.exp.is_Integer:
+                for part in sp.Mul.make_args(node.base):
+                    if part.is_Symbol and self._rational_part.signs(part) == logic.NONNEGATIVE:
+                        return part
+        return None
+
+    def _search_by_cases(self, base: sp.Symbol, effort: Effort) -> Finding:
+        at_zero = logic.at(self.condition, {base: sp.S.Zero})
+        findings = []
+        for case in self.given(logic.positive(base)), Region(at_zero, self.integers):
+            findings.append(finding := case.search(effort))
+            if isinstance(finding, Witness):
+                point = dict.fromkeys(self._symbols, sp.S.One) | {base: sp.S.Zero} | finding.point
+                if self.contains(point):
+                    return Witness(point)
+        proofs = [finding for finding in findings if isinstance(finding, Empty)]
+        if len(proofs) < len(findings):
+            return Unknown("polynomial reasoning does not reach it")
+        return Empty(tuple(case for proof in proofs for case in proof.cases))
+
+    def samples(self, *symbols: sp.Symbol, tries: int = 60, generic: bool = True) -> Iterator[Point]:
+        """Points of the region, which also give values to the further symbols."""
+        with suppress(GaveUp):
+            yield from filter(self.contains, chart_points(self.chart(*symbols), tries, generic))
+
+
+def _rational_conjuncts(formula: Formula) -> Formula:
+    return all_of(
+        part for part in conjuncts(formula) if all(is_rational(atom.expression) for atom in atoms(part))
+    )
+
+
+def _ring(formula: Formula, *also: sp.Expr) -> Ring:
+    closed = sum(atom.allowed in (logic.NONNEGATIVE, logic.NONPOSITIVE) for atom in _hypotheses(formula))
+    return ring_of([*(atom.expression for atom in atoms(formula)), *also], spare=closed // 2)
+
+
+def _hypotheses(formula: Formula) -> list[Sign]:
+    return [part for part in conjuncts(formula) if isinstance(part, Sign)]
+
+
+def _by_coefficients(formula: Formula, ring: Ring, variant: int, charts: Iterator[int]) -> Empty | Chart:
+    """A proof that nothing satisfies the formula, or else the chart of a case that remains open."""
+    chart = Chart(ring, _hypotheses(formula), variant)
+    if chart.contradiction:
+        return Empty(((chart, chart.contradiction),))
+    values = {part: logic.truth(part, chart.signs) for part in conjuncts(formula)}
+    for part, value in values.items():
+        if value is False:
+            return Empty(((chart, part),))
+    choices = [part for part, value in values.items() if isinstance(part, AnyOf) and value is None]
+    if not choices or next(charts) > _MOST_CHARTS:
+        return chart
+    rest = [part for part in values if part is not choices[-1]]
+    cases: list[tuple[Chart, Formula] | None] = []
+    for option in choices[-1].parts:
+        finding = _by_coefficients(all_of([*rest, option]), ring, variant, charts)
+        if isinstance(finding, Chart):
+            return finding
+        cases += finding.cases
+    return Empty(tuple(cases))

@@ -1,0 +1,217 @@
+"""Expressions as fractions of FLINT polynomials.
+
+A ring's generators are the symbols and whatever else is not rational in them: exp(r*N),
+sqrt(D), log(R). FLINT cannot be interrupted, so each costly call is checked for size first.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, reduce
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly_ctx
+
+from weedsym._algebra.limits import GaveUp
+
+Poly: TypeAlias = Any  # flint.fmpq_mpoly
+Fraction: TypeAlias = tuple[Poly, Poly]
+Factors: TypeAlias = list[tuple[Poly, int]]
+
+MOST_TERMS = 100_000
+MOST_PRODUCTS = 20_000_000
+MOST_DEGREE = 2_000
+MOST_TERMS_TO_FACTOR = 5_000
+MOST_DEGREE_TO_FACTOR = 200
+
+
+def exact(number: sp.Rational) -> fmpq:
+    return fmpq(int(number.p), int(number.q))
+
+
+def rational(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+def multiply(first: Poly, second: Poly) -> Poly:
+    products = len(first) * len(second)
+    if products > MOST_TERMS * 20:
+        # Sparse factors give one term for each product, so bound the answer by its degrees too.
+        room = math.prod(int(a + b + 1) for a, b in zip(first.degrees(), second.degrees(), strict=True))
+        if products > MOST_PRODUCTS or room > MOST_TERMS * 20:
+            raise GaveUp(f"a polynomial grew past {MOST_TERMS:,} terms")
+    product = first * second
+    if len(product) > MOST_TERMS:
+        raise GaveUp(f"a polynomial grew past {MOST_TERMS:,} terms")
+    return product
+
+
+def power(base: Poly, exponent: int) -> Poly:
+    if exponent * max(base.total_degree(), 1) > MOST_DEGREE:
+        raise GaveUp(f"a polynomial grew past degree {MOST_DEGREE:,}")
+    if exponent <= 1 or len(base) <= 1:
+        return base**exponent
+    half = power(base, exponent // 2)
+    return multiply(multiply(half, half), base ** (exponent % 2))
+
+
+def lowest_terms(top: Poly, bottom: Poly) -> Fraction:
+    if bottom.is_zero():
+        raise ZeroDivisionError
+    common = top.gcd(bottom) * bottom.leading_coefficient()
+    return top / common, bottom / common
+
+
+def add(first: Fraction, second: Fraction) -> Fraction:
+    (a, b), (c, d) = first, second
+    if b == d:
+        return a + c, b
+    common = b.gcd(d)
+    return multiply(a, d / common) + multiply(c, b / common), multiply(b, d / common)
+
+
+def factor(poly: Poly) -> tuple[fmpq, Factors]:
+    """The constant and the factors. A very large polynomial only loses its common monomial."""
+    if len(poly) <= MOST_TERMS_TO_FACTOR and poly.total_degree() <= MOST_DEGREE_TO_FACTOR:
+        constant, factors = poly.factor()
+        # FLINT's order depends on its search, and output must not.
+        return constant, sorted(
+            ((f, int(k)) for f, k in factors), key=lambda item: (len(item[0]), str(item[0]))
+        )
+    monomial = poly.term_content()
+    rest = poly / monomial
+    lead = rest.leading_coefficient()
+    own = [] if rest.is_constant() else [(rest / lead, 1)]
+    return lead, [(f, int(k)) for f, k in monomial.factor()[1]] + own
+
+
+def coefficients(poly: Poly, index: int) -> list[Poly]:
+    """The coefficients in one generator, lowest power first."""
+    generator, found = poly.context().gen(index), []
+    while not poly.is_zero():
+        found.append(poly.subs({index: 0}))
+        poly = (poly - found[-1]) / generator
+    return found
+
+
+def compose(poly: Poly, index: int, top: Poly, bottom: Poly) -> Poly:
+    """`poly` with top/bottom for one generator, times bottom to the power of its degree in it."""
+    total, scale = poly * 0, bottom**0
+    for position, coefficient in enumerate(reversed(coefficients(poly, index))):
+        scale = multiply(scale, bottom) if position else scale
+        total = multiply(total, top) + multiply(coefficient, scale)
+    return total
+
+
+def pseudo_remainder(poly: Poly, divisor: Poly, index: int) -> Poly:
+    """The remainder in one generator, up to a power of the divisor's leading coefficient."""
+    degree, lead = divisor.degrees()[index], coefficients(divisor, index)[-1]
+    generator = poly.context().gen(index)
+    while (gap := poly.degrees()[index] - degree) >= 0:
+        poly = multiply(poly, lead) - multiply(coefficients(poly, index)[-1] * generator**gap, divisor)
+    return poly
+
+
+def used(poly: Poly) -> list[int]:
+    return [index for index, degree in enumerate(poly.degrees()) if degree > 0]
+
+
+def _as_power(leaf: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr], sp.Rational]:
+    """exp(3*x/2) is ((E, x), 3/2), so that powers of one thing can share a generator."""
+    if isinstance(leaf, sp.exp) or leaf is sp.E:
+        multiple, rest = leaf.as_base_exp()[1].as_coeff_Mul()
+        return (sp.E, rest), multiple
+    if leaf.is_Pow and leaf.exp.is_Rational:
+        return (leaf.base, sp.S.One), leaf.exp
+    return (leaf, sp.S.Zero), sp.S.One
+
+
+@lru_cache(maxsize=1 << 16)
+def leaves(expression: sp.Expr) -> frozenset[sp.Expr]:
+    """The largest parts that are not sums, products or whole powers."""
+    if expression.is_Rational:
+        return frozenset()
+    if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
+        return frozenset().union(*map(leaves, expression.args))
+    return frozenset([expression])
+
+
+class Ring:
+    """Polynomials in the given leaves, and in `spare` further generators with no meaning."""
+
+    def __init__(self, parts: frozenset[sp.Expr], spare: int) -> None:
+        steps: dict[tuple[sp.Expr, sp.Expr], sp.Rational] = {}
+        for key, multiple in map(_as_power, parts):
+            step = steps.get(key, multiple)
+            steps[key] = sp.Rational(math.gcd(step.p, multiple.p), math.lcm(step.q, multiple.q))
+        meaning = {
+            (base, rest): base ** (rest * step) if rest != 0 else base for (base, rest), step in steps.items()
+        }
+        keys = sorted(meaning, key=lambda key: _order(meaning[key]))
+        self.generators: list[sp.Expr] = [meaning[key] for key in keys]
+        self.context = fmpq_mpoly_ctx.get(("x", max(len(keys) + spare, 1)), "lex")
+        self.one: Poly = self.context.constant(1)
+        self._slots = {key: (index, steps[key]) for index, key in enumerate(keys)}
+        self._fractions: dict[sp.Expr, Fraction] = {}
+        self._factored: dict[sp.Expr, tuple[fmpq, Factors]] = {}
+
+    def fraction(self, expression: sp.Expr) -> Fraction:
+        if expression not in self._fractions:
+            self._fractions[expression] = self._convert(expression)
+        return self._fractions[expression]
+
+    def _convert(self, expression: sp.Expr) -> Fraction:
+        if expression.is_Rational:
+            return self.one * exact(expression), self.one
+        if expression.is_Add:
+            return lowest_terms(*reduce(add, map(self.fraction, expression.args)))
+        if expression.is_Mul:
+            tops, bottoms = zip(*map(self.fraction, expression.args), strict=True)
+            return lowest_terms(reduce(multiply, tops), reduce(multiply, bottoms))
+        if expression.is_Pow and expression.exp.is_Integer:
+            (top, bottom), exponent = self.fraction(expression.base), int(expression.exp)
+        else:
+            key, multiple = _as_power(expression)
+            index, step = self._slots[key]
+            top, bottom, exponent = self.context.gen(index), self.one, int(multiple / step)
+        if exponent < 0:
+            top, bottom = bottom, top
+        return lowest_terms(power(top, abs(exponent)), power(bottom, abs(exponent)))
+
+    def factored(self, expression: sp.Expr) -> tuple[fmpq, Factors]:
+        """The constant and the factors; those of the denominator have negative powers."""
+        if expression not in self._factored:
+            (above, tops), (below, bottoms) = map(factor, self.fraction(expression))
+            self._factored[expression] = above / below, tops + [(f, -k) for f, k in bottoms]
+        return self._factored[expression]
+
+    def expression(self, poly: Poly, generators: Sequence[sp.Expr] | None = None) -> sp.Expr:
+        """The polynomial as a sum of monomials."""
+        names = generators or [_readable(generator) for generator in self.generators]
+        present = used(poly)
+        return sp.Add(
+            *[
+                sp.Mul(rational(coefficient), *[names[i] ** int(powers[i]) for i in present if powers[i]])
+                for powers, coefficient in poly.terms()
+            ]
+        )
+
+
+def _order(generator: sp.Expr) -> tuple[bool, str]:
+    return (False, generator.name) if generator.is_Symbol else (True, sp.srepr(generator))
+
+
+def _readable(generator: sp.Expr) -> sp.Expr:
+    """exp(b*log(x)), the form in which `powers` leaves a real power, as x**b."""
+    if isinstance(generator, sp.exp):
+        for part in sp.Mul.make_args(generator.exp):
+            if isinstance(part, sp.log):
+                return part.args[0] ** (generator.exp / part)
+    return generator
+
+
+_shared_ring = lru_cache(maxsize=256)(Ring)
+
+
+def ring_of(expressions: Iterable[sp.Expr], spare: int = 0) -> Ring:
+    return _shared_ring(frozenset().union(*map(leaves, expressions)), spare)

@@ -1,0 +1,51 @@
+"""Points to try, simplest first. The order is fixed, so a witness is the same on every run."""
+
+import random
+from collections.abc import Callable, Iterator
+
+import sympy as sp
+from flint import fmpq
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import Point
+from weedsym._algebra.orthant import Chart
+from weedsym._algebra.rings import rational
+
+_MILD = [fmpq(p, q) for p, q in [(1, 1), (2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 1), (1, 4)]]
+_WIDE = _MILD + [fmpq(n) ** sign for n in (9, 10, 30, 99) for sign in (1, -1)]
+_EXTREME = _WIDE + [fmpq(10) ** exponent for exponent in (-12, -6, -3, 3, 6, 12)] * 2
+_SIMPLE = [sp.Rational(p, q) for p, q in [(1, 1), (1, 2), (2, 1), (3, 1), (0, 1), (-1, 1), (1, 4), (3, 4)]]
+
+
+def chart_points(chart: Chart, count: int, generic: bool = False) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    """Values of the chart's symbols. Generic points are of modest size and avoid coincidences."""
+    chance = random.Random(1)
+    slots = range(chart.ring.context.nvars())
+    for turn in range(count):
+        scale = _MILD[:1] if turn == 0 else _MILD if turn < 12 else _WIDE if turn % 2 else _EXTREME
+        coordinates = []
+        for index in slots:
+            allowed = chart.orthant.signs.get(index, logic.ANY_SIGN)
+            value = fmpq(chance.randint(20, 220), 97) if generic else chance.choice(scale)
+            if turn and not generic and 0 in allowed and chance.random() < 0.2:
+                value = fmpq(0)
+            coordinates.append(-value if turn and -1 in allowed and chance.random() < 0.4 else value)
+        if values := chart.point(coordinates):
+            pairs = zip(chart.ring.generators, values, strict=False)
+            yield {leaf: rational(value) for leaf, value in pairs if leaf.is_Symbol}
+
+
+def simplest(point: Point, preferred: Point, works: Callable[[Point], bool]) -> dict[sp.Symbol, sp.Expr]:
+    """Move each coordinate in turn to its preferred value, or a small fraction, if the point still works."""
+    best = dict(point)
+    for symbol, value in point.items():
+        nearby = (
+            [value.limit_denominator(limit) for limit in (1, 4, 10, 100, 10**4)] if value.is_Rational else []
+        )
+        for candidate in dict.fromkeys(
+            [*([preferred[symbol]] if symbol in preferred else []), *_SIMPLE, *nearby]
+        ):
+            if candidate == value or works({**best, symbol: candidate}):
+                best[symbol] = candidate
+                break
+    return best

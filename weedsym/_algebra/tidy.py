@@ -1,0 +1,129 @@
+"""Expressions in the form that a person would write: factored, grouped, and `1 - gamma`, not `-(gamma - 1)`.
+
+Only the form changes. Each grouping is a division with remainder, chosen greedily by length.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import sympy as sp
+
+from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.logic import NONNEGATIVE, NONPOSITIVE
+from weedsym._algebra.orthant import Chart
+from weedsym._algebra.regions import Region
+from weedsym._algebra.rings import Factors, Poly, factor, leaves, rational, used
+from weedsym._algebra.trees import rebuild, size
+
+MOST_SIZE = 600
+_MOST_TERMS_TO_GROUP = 120
+_TOKEN = re.compile(r"x?[0-9/]+")
+
+
+class Writer:
+    """Writes the polynomials of one chart. `groups` are sums worth keeping whole, such as a model's own."""
+
+    def __init__(self, chart: Chart, groups: Sequence[sp.Expr] = ()) -> None:
+        self.chart, self.ring = chart, chart.ring
+        self._lengths: dict[str, float] = {}
+        known = [group for group in groups if leaves(group) <= set(self.ring.generators)]
+        polys = [poly for group in known for poly, _ in self.ring.factored(group)[1] if len(poly) > 1]
+        self._groups = list({str(poly): poly for poly in polys}.values())
+
+    def fraction(self, top: Poly, bottom: Poly) -> sp.Expr:
+        (above, tops), (below, bottoms) = factor(top), factor(bottom)
+        whole = self.product(above / below, tops + [(poly, -exponent) for poly, exponent in bottoms])
+        quotient, remainder = divmod(top, bottom)
+        if quotient.is_zero() or remainder.is_zero() or size(whole) > 14:
+            return whole
+        apart = self.polynomial(quotient) + self.fraction(remainder, bottom)
+        return apart if size(apart) < size(whole) else whole
+
+    def polynomial(self, poly: Poly) -> sp.Expr:
+        return self.product(*factor(poly))
+
+    def product(self, constant: Poly, factors: Factors, as_term: bool = False) -> sp.Expr:
+        """Factors are turned to be positive. A minus left over goes into one of unknown sign, except in a sum."""
+        turned, unsigned = [], []
+        for position, (poly, exponent) in enumerate(factors):
+            signs = self.chart.signs_of(poly) if len(poly) > 1 else NONNEGATIVE
+            known = signs <= NONNEGATIVE or signs <= NONPOSITIVE
+            if signs <= NONPOSITIVE or (not known and _looks_negative(poly)):
+                poly, constant = -poly, constant * (-1) ** abs(exponent)
+            if not known and exponent % 2:
+                unsigned.append(position)
+            turned.append(poly)
+        if constant < 0 and unsigned and not as_term:
+            turned[unsigned[0]], constant = -turned[unsigned[0]], -constant
+        parts = [self.sum(poly) ** exponent for poly, (_, exponent) in zip(turned, factors, strict=True)]
+        return sp.Mul(rational(constant), *parts)
+
+    def sum(self, poly: Poly) -> sp.Expr:
+        if 2 < len(poly) <= _MOST_TERMS_TO_GROUP:
+            first, second = min(self._splits(poly), key=lambda pair: sum(map(self.length, pair)))
+            if not second.is_zero():
+                return self.product(*factor(first), as_term=True) + self.product(
+                    *factor(second), as_term=True
+                )
+        return self.ring.expression(poly)
+
+    def _splits(self, poly: Poly) -> Iterator[tuple[Poly, Poly]]:
+        yield poly, poly * 0
+        variables = [self.ring.context.gen(index) for index in used(poly)]
+        gains = self.ring.context.from_dict({powers: c for powers, c in poly.terms() if c > 0})
+        remainders = [poly % divisor for divisor in [*self._groups, *variables, *(x - 1 for x in variables)]]
+        for rest in [gains, *remainders]:
+            # Each part must be simpler than the whole, or the search would not end.
+            if 0 < len(rest) < len(poly) and self.length(poly - rest) < self.length(poly):
+                yield poly - rest, rest
+
+    def length(self, poly: Poly) -> float:
+        """About how many names and numbers it has once factored. The modeller's own sums count for less."""
+        text = str(poly)
+        if text not in self._lengths:
+            constant, factors = factor(poly) if len(poly) > _MOST_TERMS_TO_GROUP else poly.factor()
+            length = float(abs(constant) not in (0, 1) or (not factors and constant != 0))
+            for part, exponent in factors:
+                count = len(_TOKEN.findall(str(part)))
+                length += count * (0.7 if part in self._groups else 1) + (exponent > 1)
+            self._lengths[text] = length
+        return self._lengths[text]
+
+
+def _looks_negative(poly: Poly) -> bool:
+    """Whether most terms are negative. A tie goes to `1 - a*b`, but to `r - 1`."""
+    minuses, constant = 2 * sum(c < 0 for c in poly.coeffs()), poly(*[0] * poly.context().nvars())
+    return minuses > len(poly) or (minuses == len(poly) and constant < 0 and poly.total_degree() > 1)
+
+
+def tidy(expression: sp.Expr, region: Region, groups: Sequence[sp.Expr] = ()) -> sp.Expr:
+    """A short form of the expression, equal to it wherever it has a value in the region."""
+    if not expression.args or size(expression) > MOST_SIZE:
+        return expression
+    with suppress(GaveUp, ZeroDivisionError):
+        chart = region.chart(expression)
+        top, bottom = chart.ring.fraction(region.normal(expression))
+        if len(top) + len(bottom) <= MOST_SIZE:
+            rewritten = _gather(Writer(chart, groups).fraction(top, bottom))
+            return rewritten if size(rewritten) <= size(expression) else expression
+    return expression
+
+
+def _gather(expression: sp.Expr) -> sp.Expr:
+    """Undo what the normal form took apart: exp(a)*exp(b) and sqrt(a)*sqrt(b)."""
+    if not expression.args:
+        return expression
+    parts = [_gather(part) for part in expression.args]
+    if isinstance(expression, sp.exp):
+        logs = [part for part in sp.Mul.make_args(parts[0]) if isinstance(part, sp.log)]
+        return rebuild(sp.Pow, logs[0].args[0], parts[0] / logs[0]) if len(logs) == 1 else sp.exp(parts[0])
+    if expression.is_Mul:
+        exponentials = [part for part in parts if isinstance(part, sp.exp)]
+        if len(exponentials) > 1:
+            exponent = sp.factor_terms(sp.Add(*[part.exp for part in exponentials]))
+            parts = [part for part in parts if part not in exponentials] + [sp.exp(exponent)]
+        roots = [part for part in parts if part.is_Pow and abs(part.exp) == sp.S.Half]
+        if len(roots) > 1:
+            parts = [part for part in parts if part not in roots] + [sp.sqrt(sp.Mul(*[r**2 for r in roots]))]
+    return expression.func(*parts)

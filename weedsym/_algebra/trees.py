@@ -1,0 +1,137 @@
+"""Walks over expressions that visit each shared part once.
+
+Results are left unexpanded, so one subexpression may stand in thousands of places.
+SymPy's own `free_symbols` and `xreplace` visit every one of them.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+_MOST_ROOT = 100
+_MOST_POWER = 2_000
+
+
+def nodes(*roots: sp.Basic) -> Iterator[sp.Basic]:
+    """Every distinct subexpression, in a fixed order."""
+    seen: set[sp.Basic] = set()
+    stack = list(reversed(roots))
+    while stack:
+        node = stack.pop()
+        if node not in seen:
+            seen.add(node)
+            yield node
+            stack.extend(reversed(node.args))
+
+
+@lru_cache(maxsize=1 << 16)
+def symbols_in(expression: sp.Basic) -> frozenset[sp.Symbol]:
+    if expression.is_Symbol:
+        return frozenset([expression])
+    return frozenset().union(*map(symbols_in, expression.args))
+
+
+@lru_cache(maxsize=1 << 16)
+def size(expression: sp.Basic) -> int:
+    """How long an expression is to read: about the number of names and numbers in it."""
+    if not expression.args:
+        return 1
+    parts = [part for part in expression.args if part is not sp.S.NegativeOne or expression.is_Add]
+    return sum(map(size, parts)) + int(expression.is_Function)
+
+
+class Power(sp.Function):
+    """A power of a number, left as it stands: SymPy would build integers of any size to simplify it."""
+
+    is_positive = True
+
+    def _eval_evalf(self, precision: int) -> sp.Expr:
+        base, exponent = (part._eval_evalf(precision + 64) for part in self.args)
+        return base**exponent
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"(({printer._print(self.args[0])})^({printer._print(self.args[1])}))"
+
+    def _latex(self, printer: Any, exp: str = "") -> str:
+        power = printer._print(sp.Pow(*self.args, evaluate=False))
+        return rf"\left({power}\right)^{{{exp}}}" if exp else power
+
+
+def rebuild(kind: type[sp.Basic], *parts: sp.Basic) -> sp.Basic:
+    """`kind(*parts)`, short of working out a power that could fill the memory."""
+    if kind is sp.exp and any(
+        isinstance(term.as_coeff_Mul()[1], sp.log) for term in sp.Add.make_args(parts[0])
+    ):
+        pieces = [term.as_coeff_Mul() for term in sp.Add.make_args(parts[0])]
+        powers = [rebuild(sp.Pow, rest.args[0], k) for k, rest in pieces if isinstance(rest, sp.log)]
+        return sp.Mul(
+            *powers, sp.exp(sp.Add(*[k * rest for k, rest in pieces if not isinstance(rest, sp.log)]))
+        )
+    if kind is sp.Pow and parts[1].is_Rational and (parts[1].q > _MOST_ROOT or abs(parts[1].p) > _MOST_POWER):
+        number = sp.Mul(
+            *[part for part in sp.Mul.make_args(parts[0]) if not symbols_in(part) and part.is_positive]
+        )
+        if number != 1:
+            return Power(number, parts[1]) * (parts[0] / number) ** parts[1]
+    return kind(*parts)
+
+
+def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """Replace whole subexpressions, all at once."""
+    done = dict(values)
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node not in done:
+            parts = [visit(part) for part in node.args]
+            unchanged = all(new is old or new == old for new, old in zip(parts, node.args, strict=True))
+            done[node] = node if unchanged else rebuild(node.func, *parts)
+        return done[node]
+
+    if isinstance(expression, sp.MatrixBase):
+        return expression.applyfunc(visit)
+    return visit(expression)
+
+
+def is_finite(expression: sp.Basic) -> bool:
+    """Whether a substitution has left no division by zero behind."""
+    return not {sp.nan, sp.zoo, sp.oo, -sp.oo}.intersection(nodes(expression))
+
+
+def by_name(symbols: frozenset[sp.Symbol] | set[sp.Symbol]) -> list[sp.Symbol]:
+    return sorted(symbols, key=lambda symbol: symbol.name)
+
+
+def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The derivative for real symbols. `diff` takes plain ones for complex, and is far slower."""
+    if symbol not in symbols_in(expression):
+        return sp.S.Zero
+    if expression == symbol:
+        return sp.S.One
+    parts = expression.args
+    if isinstance(expression, sp.Piecewise):
+        return sp.Piecewise(*[(derivative(value, symbol), where) for value, where in parts])
+    inner = [derivative(part, symbol) for part in parts]
+    if expression.is_Add:
+        return sp.Add(*inner)
+    if expression.is_Mul:
+        return sp.Add(
+            *[sp.Mul(*parts[:k], rate, *parts[k + 1 :]) for k, rate in enumerate(inner) if rate != 0]
+        )
+    if expression.is_Pow:
+        base, power = parts
+        growth = expression * sp.log(base) * inner[1] if inner[1] != 0 else 0
+        return power * base ** (power - 1) * inner[0] + growth
+    # At a kink these are 0/0, so that nothing can be concluded there.
+    if isinstance(expression, sp.Abs):
+        return inner[0] * parts[0] / expression
+    if isinstance(expression, sp.Max | sp.Min):
+        first, rest = parts[0], expression.func(*parts[1:])
+        side = 1 if isinstance(expression, sp.Max) else -1
+        return derivative((first + rest + side * sp.Abs(first - rest, evaluate=False)) / 2, symbol)
+    slots = [sp.Dummy(real=True) for _ in parts]
+    outer = expression.func(*slots)
+    back = dict(zip(slots, parts, strict=True))
+    terms = [outer.diff(slot).subs(back) * rate for slot, rate in zip(slots, inner, strict=True) if rate != 0]
+    return sp.Add(*terms)

@@ -1,0 +1,127 @@
+"""All the equilibria of a model, boundary ones included."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.conditions import length, simplify
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
+from weedsym._algebra.solutions import Solution, Solver
+from weedsym._algebra.tidy import MOST_SIZE, tidy
+from weedsym._algebra.trees import symbols_in
+from weedsym._analysis import self_check
+from weedsym._analysis.equilibrium import Equilibrium, limited
+from weedsym._analysis.linearisation import raw_jacobian
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import Given
+
+
+@dataclass(frozen=True)
+class Equilibria(Sequence[Equilibrium]):
+    """A model's equilibria, those with fewest species first.
+
+    Attributes:
+        complete: whether it is proved that there are no others, outside `exceptions`.
+        exceptions: conditions on the parameters under which a formula fails, and there may be more.
+        reason: why the list is not known to be complete, or "".
+    """
+
+    _items: tuple[Equilibrium, ...]
+    exceptions: tuple[sp.Basic, ...]
+    reason: str
+
+    @property
+    def complete(self) -> bool:
+        return not self.reason
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return f"Equilibria({list(self._items)}, complete={self.complete})"
+
+    def having(self, *present: Given) -> Equilibrium:
+        """The one equilibrium at which just these states are not zero."""
+        found = list(self._items)
+        if found:
+            model = found[0].model
+            wanted = {model._vocabulary.symbol(state, model.states, "state") for state in present}
+            found = [item for item in found if {x for x, value in item.point.items() if value != 0} == wanted]
+        if len(found) != 1:
+            raise WeedsymError(
+                f"{len(found)} equilibria have just {list(present)} present, not one. See {self!r}."
+            )
+        return found[0]
+
+
+def equilibria(model: Model, *, time_limit: float = DEFAULT_SECONDS) -> Equilibria:
+    """The equilibria of a map or flow. Past `time_limit` seconds, those found so far, marked incomplete."""
+    require_model(model, autonomous_for="equilibria")
+    key = "equilibria", checked_limit(time_limit)
+    if key not in model._memo:
+        model._memo[key] = _find(model, time_limit)
+    return model._memo[key]
+
+
+def _find(model: Model, seconds: float) -> Equilibria:
+    solver, found = Solver(model._region, model._groups), []
+    exceptions = solver.exceptions
+
+    def solve() -> None:
+        for solution in solver.solve(list(model._changes.values()), model.states, model._state_condition):
+            found.append(solution)  # One at a time, so that they outlast a time limit.
+
+    def shortened() -> list[logic.Formula]:
+        return [
+            simplify(part, model._region, model._groups) if length(part) <= MOST_SIZE else part
+            for part in dict.fromkeys(exceptions)
+        ]
+
+    try:
+        within(seconds, solve)
+        reason = solver.doubt
+        with suppress(GaveUp):
+            exceptions = within(seconds, shortened)
+    except GaveUp as cause:
+        reason = f"the search stopped: {cause}"
+    if logic.TRUE in exceptions or any(
+        not logic.symbols_of(part) for part in exceptions if part != logic.FALSE
+    ):
+        reason = reason or "a divisor could not be told from zero"
+    items = [Equilibrium(model, solution, seconds) for solution in sorted(found, key=_order)]
+    with suppress(GaveUp):
+        within(seconds, lambda: [item._check() for item in items])
+    conditions = tuple(logic.to_sympy(part) for part in dict.fromkeys(exceptions) if logic.symbols_of(part))
+    return Equilibria(tuple(items), conditions, reason)
+
+
+def _order(solution: Solution) -> tuple[Any, ...]:
+    absent = [value == 0 for value in solution.point.values()]
+    numbers = (
+        [] if symbols_in(sp.Tuple(*solution.point.values())) else map(approximate, solution.point.values())
+    )
+    return absent.count(False), absent, list(numbers)
+
+
+def jacobian(model: Model, *, time_limit: float = DEFAULT_SECONDS) -> sp.ImmutableMatrix:
+    """The matrix of partial derivatives, one row for each equation."""
+    raw = raw_jacobian(require_model(model))
+    matrix = limited(
+        "the Jacobian",
+        checked_limit(time_limit),
+        lambda: raw.applyfunc(lambda entry: tidy(entry, model._space, model._groups)),
+    )
+    sides = list(model.rhs.values())
+    points = self_check.sample_points(model._space, symbols_in(sp.Tuple(*sides, *model.states)))
+    cases = [(point, self_check.difference_jacobian(sides, model.states, point)) for point in points]
+    self_check.compare("Jacobian", list(matrix), cases)
+    return matrix

@@ -1,0 +1,149 @@
+"""Whether an equilibrium attracts every start, with the argument that shows it."""
+
+from contextlib import suppress
+from functools import cached_property
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.conditions import simplify
+from weedsym._algebra.enclosures import Point
+from weedsym._algebra.limits import GaveUp, within
+from weedsym._algebra.logic import FALSE, TRUE, Formula, all_of, nonnegative, positive
+from weedsym._algebra.regions import Region
+from weedsym._algebra.trees import derivative, substitute
+from weedsym._analysis.equilibria import equilibria
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.interval_maps import EFFORT, IntervalMap, is_smooth
+from weedsym._analysis.lyapunov import dies_out, keeps_orthant
+from weedsym._analysis.properties import Argument, Property
+from weedsym._errors import WeedsymError
+from weedsym._notation.prose import Line, plain
+
+
+class GlobalStability(Property):
+    """That an equilibrium attracts every positive start; for extinction, every non-negative one."""
+
+    def __init__(self, equilibrium: Equilibrium) -> None:
+        self.equilibrium, self.model = equilibrium, equilibrium.model
+        self._is_origin = all(value == 0 for value in equilibrium.point.values())
+
+    @property
+    def description(self) -> Line:
+        point = tuple(self.equilibrium.point.values())
+        return (point[0] if len(point) == 1 else point, " is globally stable")
+
+    @property
+    def condition(self) -> sp.Basic:
+        """Where, given that the equilibrium exists, this is proved. False means not proved, not disproved."""
+        return logic.to_sympy(self._widest[0])
+
+    @property
+    def argument(self) -> str:
+        """The proof for `condition`, or why there is none."""
+        return " ".join(map(plain, self._widest[1].lines))
+
+    @cached_property
+    def _widest(self) -> tuple[Formula, Argument]:
+        """Try wherever linearisation allows it: with its boundary for a map of one state, then without."""
+        item = self.equilibrium
+        candidates = [item._stable]
+        if self.model.kind == "map" and len(self.model.states) == 1 and not self._is_origin:
+            candidates.insert(
+                0, simplify(nonnegative(item.jacobian[0, 0] + 1), item._region, self.model._groups)
+            )
+        argument = Argument(None, (("It is not locally stable.",),))
+        for condition in dict.fromkeys(candidates):
+            if condition != FALSE:
+                try:
+                    argument = within(item._time_limit, lambda: self._prove(item._region.given(condition)))  # noqa: B023
+                except GaveUp as reason:
+                    argument = Argument(None, ((f"The search for a proof stopped: {reason}.",),))
+                if argument.holds:
+                    return condition, argument
+        return FALSE, argument
+
+    @property
+    def _presupposes(self) -> Formula:
+        return self.equilibrium._solution.exists
+
+    def _at(self, values: Point) -> Property:
+        return GlobalStability(self.equilibrium.at(values))
+
+    def _settle(self, region: Region) -> Argument:
+        argument = self._prove(region)
+        return argument if argument.holds else self._disprove(region) or argument
+
+    def _prove(self, region: Region) -> Argument:
+        model = self.model
+        if model.nonnegative and not self.equilibrium.free:
+            if self._is_origin:
+                return dies_out(self.equilibrium, region)
+            if len(model.states) == 1 and region.proves(positive(*self.equilibrium.point.values()), EFFORT):
+                if model.kind == "flow":
+                    return self._on_a_line(region)
+                return IntervalMap(model, region).attracts(self.equilibrium.jacobian[0, 0])
+        return Argument(None, (("No proof is known for an equilibrium of this kind.",),))
+
+    def _on_a_line(self, region: Region) -> Argument:
+        ((x, rate),) = self.model.rhs.items()
+        crossings = region.given(positive(x), logic.zero(rate))
+        falls = positive(-derivative(rate, x))
+        if is_smooth(rate, (x,), region.given(nonnegative(x))) and crossings.proves(falls, EFFORT):
+            return Argument(
+                True,
+                (
+                    (
+                        "The rate falls through each of its positive zeros, so it has one, and points towards it.",
+                    ),
+                ),
+            )
+        return Argument(None, (("The positive equilibrium is not shown to be the only one.",),))
+
+    def _disprove(self, region: Region) -> Argument | None:
+        item, model = self.equilibrium, self.model
+        with suppress(WeedsymError):
+            if self._repels(region):
+                return Argument(
+                    False,
+                    (
+                        (
+                            "An eigenvalue is beyond the boundary of stability, so it is not even locally stable.",
+                        ),
+                    ),
+                )
+        for other in equilibria(model, time_limit=item._time_limit) if not model.parameters else ():
+            if other.free or other.defined_by or item.defined_by or other._solution.exists != TRUE:
+                continue
+            apart = logic.any_of(logic.nonzero(other.point[x] - item.point[x]) for x in model.states)
+            start = (
+                TRUE
+                if self._is_origin or not model.nonnegative
+                else all_of(map(positive, other.point.values()))
+            )
+            if logic.truth(all_of([apart, start]), region.signs):
+                return Argument(
+                    False,
+                    (("The start ", tuple(other.point.values()), " is another equilibrium."),),
+                    other.point,
+                )
+        if model.kind == "map" and len(model.states) == 1:
+            return IntervalMap(model, region).two_cycle()
+        return None
+
+    def _repels(self, region: Region) -> bool:
+        """A strictly negative criterion puts a root strictly outside, since inside or on the boundary none is."""
+        item = self.equilibrium
+        # On the boundary of the orthant, an unstable direction may point out of it unless the orthant is kept.
+        inward = (
+            not self.model.nonnegative or 0 not in item.point.values() or keeps_orthant(self.model, region)
+        )
+        outside = logic.any_of(positive(-substitute(part, item.point)) for part in item._all_criteria)
+        return inward and region.proves(outside, EFFORT)
+
+
+def globally_stable(equilibrium: Equilibrium) -> GlobalStability:
+    """The claim that the equilibrium is globally stable. Its `.condition` says where that is proved."""
+    if not isinstance(equilibrium, Equilibrium):
+        raise WeedsymError(f"Expected one of equilibria(model), but got {type(equilibrium).__name__}.")
+    return GlobalStability(equilibrium)

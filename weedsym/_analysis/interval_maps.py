@@ -1,0 +1,158 @@
+"""Global attraction for maps of one state: by the absence of 2-cycles, or by Singer's test.
+
+Both need a continuous map that keeps an interval (0, c), lies above the diagonal to the left of
+its one positive fixed point, and below it to the right. A test that fails proves nothing.
+"""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.conditions import simplify, strip
+from weedsym._algebra.logic import TRUE, Formula, all_of, nonnegative, nonzero, positive, zero
+from weedsym._algebra.powers import is_rational
+from weedsym._algebra.regions import Region, Witness
+from weedsym._algebra.smt import Effort
+from weedsym._algebra.tidy import tidy
+from weedsym._algebra.trees import derivative, nodes, substitute, symbols_in
+from weedsym._analysis.properties import Argument
+from weedsym._analysis.schwarzian import schwarzian
+from weedsym._model.models import Model
+from weedsym._notation.prose import Line
+
+EFFORT = Effort(seconds=3.0, steps=400_000)
+_SMOOTH = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.sinh, sp.cosh, sp.atan)
+
+
+def is_smooth(expression: sp.Expr, states: tuple[sp.Symbol, ...], closed: Region) -> bool:
+    """Whether it is continuous on the closed region, and smooth where the states are positive."""
+    inner = closed.given(*map(positive, states))
+    checks = [
+        (closed, logic.is_real(expression)),
+        *((closed, nonzero(pole)) for pole in logic.poles(expression)),
+    ]
+    for node in nodes(expression):
+        if node.args and symbols_in(node) & set(states):
+            if not isinstance(node, _SMOOTH):
+                return False
+            if node.is_Pow and not node.exp.is_Integer:
+                checks += [(inner, positive(node.base)), (closed, logic.any_of(map(positive, node.args)))]
+    return all(region.proves(check) for region, check in checks)
+
+
+class IntervalMap:
+    def __init__(self, model: Model, region: Region) -> None:
+        ((self.x, self.f),) = model.rhs.items()
+        self.model, self.region, self.y = model, region, sp.Symbol(f"{self.x.name}'")
+        self.slope = tidy(derivative(self.f, self.x), region.given(positive(self.x)), model._groups)
+
+    def _of(self, point: sp.Expr) -> sp.Expr:
+        return substitute(self.f, {self.x: point})
+
+    def attracts(self, multiplier: sp.Expr) -> Argument:
+        """Whether the positive fixed point, which the region must guarantee, attracts the whole interval."""
+        x, f = self.x, self.f
+        half_line = self.region.given(positive(x))
+        if not is_smooth(f, (x,), self.region.given(nonnegative(x))):
+            return Argument(None, (("The map is not shown to be smooth on the half-line.",),))
+        whole = half_line.proves(positive(f), EFFORT)
+        inside = half_line if whole else half_line.given(positive(f))
+        before = inside.given(positive(self.y), positive(x - self.y))
+        if not whole and not (
+            inside.proves(positive(self._of(f)), EFFORT) and before.proves(positive(self._of(self.y)), EFFORT)
+        ):
+            return Argument(
+                None,
+                (
+                    (
+                        "The starts with a positive image are not shown to form an interval that the map keeps.",
+                    ),
+                ),
+            )
+        if not inside.given(zero(f - x)).proves(positive(1 - self.slope), EFFORT):
+            return Argument(None, (("The positive fixed point is not shown to be the only one.",),))
+        starts = logic.to_sympy(
+            positive(x) if whole else all_of([positive(x), strip(logic.Sign(f, logic.POSITIVE), half_line)])
+        )
+        lines: list[Line] = [
+            ("The map is smooth and keeps the starts with ", starts, ", which are the starts meant."),
+            (
+                "Its slope is below 1 at every positive fixed point, so there is one, and orbits move towards it.",
+            ),
+        ]
+        left = inside
+        for covers, reason in self._tests(inside, whole):
+            if covers is not None:
+                lines.append((*(() if covers == TRUE else ("Where ", logic.to_sympy(covers), ": ")), *reason))
+                left = left.given(logic.negation(covers))
+                if left.is_empty():
+                    return Argument(True, tuple(lines))
+        if self._passes_singer(left, whole, multiplier):
+            reason = (
+                "The map has at most one critical point, a maximum, its Schwarzian ",
+                schwarzian(self.model),
+                " is negative, and the slope at the fixed point is at least −1. By Singer's theorem it attracts every start.",
+            )
+            return Argument(True, (*lines, ("Elsewhere: ", *reason) if left is not inside else reason))
+        return Argument(
+            None,
+            (("Neither the absence of 2-cycles nor Singer's test could be shown, which proves nothing.",),),
+        )
+
+    def _tests(self, inside: Region, whole: bool) -> Iterator[tuple[Formula | None, Line]]:
+        """Parameter conditions under which there is no 2-cycle, each with its reason."""
+        x, f = self.x, self.f
+        coppel = " so there is no 2-cycle, and by Coppel's theorem every orbit converges to the fixed point."
+        steep = TRUE if inside.proves(positive(self.slope + 1), EFFORT) else None
+        yield steep, ("The slope ", self.slope, " stays above −1,", coppel)
+        if is_rational(f):
+            yield (
+                TRUE if self._cycles().is_empty(EFFORT) else None,
+                ("Only fixed points solve f(f(x)) = x,", coppel),
+            )
+        if whole and self.region.normal(self._of(sp.S.Zero)) == 0:
+            yield (
+                self._rises(x * f, inside),
+                (x * f, " increases, but would be equal at the two points of a 2-cycle,", coppel),
+            )
+
+    def _rises(self, expression: sp.Expr, inside: Region) -> Formula | None:
+        """A condition on the parameters, read off the coefficients of the slope, under which it increases."""
+        rising = logic.map_atoms(positive(derivative(expression, self.x)), lambda atom: strip(atom, inside))
+        if not isinstance(rising, logic.Sign) or not rising.expression.is_polynomial(self.x):
+            return TRUE if rising == TRUE else None
+        *rest, constant = sp.Poly(max(rising.allowed) * rising.expression, self.x).all_coeffs()
+        condition = simplify(all_of([positive(constant), *map(nonnegative, rest)]), self.region)
+        return None if condition == logic.FALSE or len(rising.allowed) > 1 else condition
+
+    def _cycles(self) -> Region:
+        x, y = self.x, self.y
+        quotient = tidy((self.f - self._of(y)) / (x - y), self.region)
+        return self.region.given(nonnegative(x), positive(y - x), zero(y - self.f), zero(quotient + 1))
+
+    def _passes_singer(self, inside: Region, whole: bool, multiplier: sp.Expr) -> bool:
+        x, slope = self.x, self.slope
+        return (
+            (whole or self.region.normal(self._of(sp.S.Zero)) == 0)
+            and inside.proves(nonnegative(multiplier + 1), EFFORT)
+            and inside.given(zero(slope)).proves(positive(-derivative(slope, x)), EFFORT)
+            and inside.proves(positive(-schwarzian(self.model)), EFFORT)
+        )
+
+    def two_cycle(self) -> Argument | None:
+        """A 2-cycle of a rational map with no parameters left, which rules out global attraction."""
+        if self.model.parameters or not is_rational(self.f):
+            return None
+        x, second = self.x, self._of(self.f)
+        found = self.region.given(
+            positive(x), positive(self.f), nonzero(self.f - x), zero(second - x)
+        ).search(EFFORT)
+        if not isinstance(found, Witness):
+            return None
+        point = found.point[x]
+        return Argument(
+            False,
+            (("The points ", point.evalf(6), " and ", self._of(point).evalf(6), " form a 2-cycle."),),
+            {x: point},
+        )

@@ -1,0 +1,101 @@
+"""Extinction from every start, by comparison with the linearised model or by a linear Lyapunov function."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.logic import all_of, nonnegative, positive, zero
+from weedsym._algebra.regions import Region
+from weedsym._algebra.tidy import tidy
+from weedsym._algebra.trees import substitute
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.interval_maps import EFFORT, is_smooth
+from weedsym._analysis.perron import has_rank_one
+from weedsym._analysis.properties import Argument
+from weedsym._analysis.reproduction import r0
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
+
+
+def keeps_orthant(model: Model, region: Region) -> bool:
+    """Whether states that start non-negative are shown to stay so."""
+    orthant = region.given(*map(nonnegative, model.states))
+    sides = [
+        side if model.kind == "map" else substitute(side, {x: sp.S.Zero}) for x, side in model.rhs.items()
+    ]
+    smooth = all(is_smooth(side, model.states, orthant) for side in model.rhs.values())
+    return smooth and all(orthant.proves(nonnegative(side), EFFORT) for side in sides)
+
+
+def dies_out(origin: Equilibrium, region: Region) -> Argument:
+    model = origin.model
+    if not keeps_orthant(model, region):
+        return Argument(None, (("The states are not shown to stay non-negative.",),))
+    orthant = region.given(*map(nonnegative, model.states))
+    matrix, states = origin.jacobian, sp.Matrix(model.states)
+    links = [entry for (i, j), entry in matrix.todok().items() if i != j or model.kind == "map"]
+    bounds = [linear - side for linear, side in zip(matrix * states, model.rhs.values(), strict=True)]
+    if region.proves(origin._stable, EFFORT) and all(
+        orthant.proves(nonnegative(x)) for x in [*links, *bounds]
+    ):
+        reason = (
+            "The states stay non-negative and never exceed those of the linearised model, which is stable."
+        )
+        return Argument(True, ((reason,),))
+    with suppress(WeedsymError):
+        if found := _by_weighted_total(model, region, orthant):
+            return found
+    return Argument(
+        None, (("Neither comparison nor a linear Lyapunov function could be shown, which proves nothing.",),)
+    )
+
+
+def _by_weighted_total(model: Model, region: Region, orthant: Region) -> Argument | None:
+    """The weights are a row of F V⁻¹: each stage's expected offspring over the rest of its life."""
+    split = r0(model, states=model.states)
+    if not has_rank_one(split.F, region):
+        return None
+    row = min(i for i, _ in split.F.todok())
+    weights, breeding = list(split.K.row(row)), list(split.F.row(row))
+    total, births = _weighted(weights, model.states), _weighted(breeding, model.states)
+    slack = -(1 - split.value) * births - _weighted(weights, list(model._changes.values()))
+    defined = [logic.nonzero(pole) for pole in logic.poles(slack + total) if not pole.has(*model.states)]
+    signs = all_of(
+        [*defined, positive(1 - split.value), *map(positive, weights), *map(nonnegative, breeding)]
+    )
+    if not region.proves(signs, EFFORT) or not orthant.proves(nonnegative(slack), EFFORT):
+        return None
+    # LaSalle: on the limit set nothing breeds, and a state that feeds an absent one is absent too.
+    absent = [x for x, rate in zip(model.states, breeding, strict=True) if region.proves(positive(rate))]
+    while len(absent) < len(model.states):
+        zeros = dict.fromkeys(absent, sp.S.Zero)
+        still = orthant.given(*(zero(substitute(model.rhs[x], zeros)) for x in absent))
+        feeders = [x for x in model.states if x not in absent and still.proves(zero(x))]
+        if not feeders:
+            return None
+        absent += feeders
+    fall = tidy(births, region) * (1 - sp.Symbol("R0"))
+    return Argument(
+        True,
+        (
+            (
+                "Weigh each stage by its expected offspring, from the next-generation split: ",
+                sp.Eq(sp.Symbol("L"), total, evaluate=False),
+                ".",
+            ),
+            (
+                "The weights are positive, and L falls by at least ",
+                fall,
+                f" in each {'step' if model.kind == 'map' else 'unit of time'}.",
+            ),
+            (
+                "A linear Lyapunov function falls along every orbit but the origin, so every start dies out (LaSalle).",
+            ),
+        ),
+    )
+
+
+def _weighted(weights: Sequence[sp.Expr], values: Sequence[sp.Expr]) -> sp.Expr:
+    return sp.Add(*[weight * value for weight, value in zip(weights, values, strict=True)])

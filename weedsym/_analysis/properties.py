@@ -1,0 +1,71 @@
+"""Statements about a model's orbits, which no inequality in the parameters expresses directly."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import Point
+from weedsym._algebra.logic import Formula
+from weedsym._algebra.regions import Region
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
+from weedsym._notation.prose import Line
+
+
+@dataclass(frozen=True)
+class Argument:
+    """Whether a property holds throughout a region (None: not known), and why."""
+
+    holds: bool | None
+    lines: tuple[Line, ...]
+    start: Point = field(default_factory=dict)  # A starting state that shows it.
+
+
+class Property(ABC):
+    """A claim for `Paper.statement`. `~property` claims that it fails."""
+
+    model: Model
+
+    @property
+    @abstractmethod
+    def description(self) -> Line: ...
+
+    @property
+    def _presupposes(self) -> Formula:
+        """Where the property means anything."""
+        return logic.TRUE
+
+    @abstractmethod
+    def _settle(self, region: Region) -> Argument: ...
+
+    @abstractmethod
+    def _at(self, values: Point) -> "Property":
+        """The same property with every parameter fixed."""
+
+    def __invert__(self) -> "Property":
+        return _Fails(self)
+
+    def __bool__(self) -> bool:
+        raise WeedsymError(
+            "This is a claim, not a truth value. Give it to Paper.statement, and use ~ to deny it."
+        )
+
+
+class _Fails(Property):
+    def __init__(self, denied: Property) -> None:
+        self.model, self._denied = denied.model, denied
+
+    @property
+    def description(self) -> Line:
+        return ("it is not so that ", *self._denied.description)
+
+    @property
+    def _presupposes(self) -> Formula:
+        return self._denied._presupposes
+
+    def _settle(self, region: Region) -> Argument:
+        argument = self._denied._settle(region)
+        return replace(argument, holds=None if argument.holds is None else not argument.holds)
+
+    def _at(self, values: Point) -> Property:
+        return _Fails(self._denied._at(values))

@@ -1,0 +1,231 @@
+"""R0 by next-generation decomposition: the spectral radius of F V⁻¹.
+
+The Jacobian of the counted states is F - V for a flow, and F + T for a map, with V = I - T.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.conditions import simplify
+from weedsym._algebra.enclosures import holds_at
+from weedsym._algebra.limits import DEFAULT_SECONDS, checked_limit
+from weedsym._algebra.logic import FALSE, Formula, all_of, nonnegative
+from weedsym._algebra.regions import Region
+from weedsym._algebra.tidy import tidy
+from weedsym._algebra.trees import by_name, derivative, size, substitute, symbols_in
+from weedsym._analysis import self_check
+from weedsym._analysis.compartments import all_susceptible, counted_states, free_of
+from weedsym._analysis.equilibrium import limited
+from weedsym._analysis.linearisation import evaluated
+from weedsym._analysis.mmatrix import Elimination
+from weedsym._analysis.perron import block_roots, largest
+from weedsym._analysis.splits import automatic_births
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import ByName, Given
+from weedsym._notation.printing import to_text
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """R0 with the split that gave it. Rows and columns follow `states`.
+
+    Attributes:
+        value: the spectral radius of K.
+        states: the infected states, or all the stages.
+        births: each state's terms for new individuals or infections.
+        point: the equilibrium that is invaded.
+        F, T: the births and the transitions there; their sum is the Jacobian.
+        V: I - T for a map, and -T for a flow.
+        valid: where the split meets its hypotheses and `point` exists, so that R0 = 1 is the threshold.
+    """
+
+    value: sp.Expr
+    states: tuple[sp.Symbol, ...]
+    births: ByName[sp.Expr]
+    point: ByName[sp.Expr]
+    F: sp.ImmutableMatrix
+    T: sp.ImmutableMatrix
+    V: sp.ImmutableMatrix
+    valid: sp.Basic
+    model: Model = field(repr=False)
+    _region: Region = field(repr=False, compare=False)
+
+    @cached_property
+    def residence(self) -> sp.ImmutableMatrix:
+        """V⁻¹: the time that an individual who starts in one state (column) spends in another (row)."""
+        elimination = Elimination(self.V, self._region)
+        columns = [elimination.solve({j: sp.S.One}) for j in range(self.V.cols)]
+        return sp.ImmutableMatrix(columns).T.applyfunc(self._tidy)
+
+    @cached_property
+    def K(self) -> sp.ImmutableMatrix:
+        """The next-generation matrix F V⁻¹."""
+        return (self.F * self.residence).applyfunc(self._tidy)
+
+    def _tidy(self, entry: sp.Expr) -> sp.Expr:
+        return tidy(entry, self._region, self.model._groups)
+
+
+def r0(
+    model: Model,
+    births: Mapping[Given, Given] | None = None,
+    states: Iterable[Given] | None = None,
+    *,
+    at: Mapping[Given, Given] | None = None,
+    time_limit: float = DEFAULT_SECONDS,
+) -> Reproduction:
+    """The basic reproduction number.
+
+    `births` maps a state to its terms for new individuals or infections, `states` lists the infected
+    states, and `at` gives the other states' values. Each is worked out if it is left out.
+    """
+    require_model(model, autonomous_for="R0")
+    if births is not None and not isinstance(births, Mapping):
+        raise WeedsymError(
+            "`births` must be a dictionary from states to their terms, such as {'E': 'beta*S*I'}."
+        )
+    automatic = births is None and states is None and at is None
+    if automatic and "r0" in model._memo:
+        return model._memo["r0"]
+    result = limited("R0", checked_limit(time_limit), lambda: _derive(model, births, states, at))
+    return model._memo.setdefault("r0", result) if automatic else result
+
+
+def _derive(
+    model: Model, births: Mapping | None, states: Iterable[Given] | None, at: Mapping | None
+) -> Reproduction:
+    def state(key: Given) -> sp.Symbol:
+        return model._vocabulary.symbol(key, model.states, "state")
+
+    listed = [states] if isinstance(states, str | sp.Symbol) else states
+    counted = counted_states(model) if listed is None else tuple(dict.fromkeys(map(state, listed)))
+    terms = {state(key): model._vocabulary.expression(term, "births") for key, term in (births or {}).items()}
+    if not counted or any(target not in counted for target, term in terms.items() if term != 0):
+        raise WeedsymError(
+            f"Births must go to the counted states, which are {to_text(counted)}. List them in `states`."
+        )
+    given = {state(key): model._vocabulary.expression(value, "`at`") for key, value in (at or {}).items()}
+    point, region, exists = _invaded(model, counted, given)
+
+    def slopes(term: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+        zeros = dict.fromkeys(counted, sp.S.Zero)
+        sources = [source for source in counted if source in symbols_in(term)]
+        found = {x: evaluated(evaluated(derivative(term, x), zeros, region), point, region) for x in sources}
+        return {source: slope for source, slope in found.items() if slope != 0}
+
+    def matrix(sides: Iterable[sp.Expr]) -> sp.ImmutableMatrix:
+        rows = [[row.get(source, sp.S.Zero) for source in counted] for row in map(slopes, sides)]
+        return sp.ImmutableMatrix(rows).applyfunc(lambda entry: tidy(entry, region, model._groups))
+
+    terms = (
+        {x: terms.get(x, sp.S.Zero) for x in counted}
+        if births is not None
+        else automatic_births(model, counted, slopes, region)
+    )
+    F, T = matrix(terms.values()), matrix(model.rhs[x] - terms[x] for x in counted)
+    V = model._neutral * sp.eye(len(counted)) - T
+    elimination = Elimination(V, region)
+    valid = _hypotheses(F, T, elimination, counted, model, region)
+    inside = region.given(valid)
+    roots = block_roots(_small_domain(F, elimination), "R0", inside, model._groups)
+    value = largest([_shorter(root, inside, model) for root in roots], inside)
+    condition = logic.to_sympy(all_of([exists, valid]))
+    result = Reproduction(
+        value, counted, ByName(terms), ByName(point), F, T, V.as_immutable(), condition, model, inside
+    )
+    _check(result)
+    return result
+
+
+def _invaded(model: Model, counted: tuple[sp.Symbol, ...], given: dict) -> tuple[dict, Region, Formula]:
+    """The equilibrium without the counted states, the region in which it is one, and the condition for that."""
+    point = dict.fromkeys(model.states, sp.S.Zero) | given
+    exists: Formula = logic.TRUE
+    if any(state not in given for state in model.states if state not in counted) or not given:
+        solution = free_of(model, counted)
+        chosen = all_susceptible(model, counted, solution) | given
+        point |= {x: substitute(value, chosen) for x, value in solution.point.items()} | given
+        exists = logic.at(solution.exists, chosen)
+    free = [logic.positive(state) for state in model.states if state in symbols_in(sp.Tuple(*point.values()))]
+    region = model._region.given(exists, *free)
+    for state, change in model._changes.items() if given else ():
+        if not region.proves(logic.zero(substitute(change, point))) or any(point[x] != 0 for x in counted):
+            raise WeedsymError(
+                f"`at` is not an equilibrium without {to_text(counted)}: {state} does not stay there."
+            )
+    return point, region, exists
+
+
+def _hypotheses(
+    F: sp.Matrix, T: sp.Matrix, elimination: Elimination, states: tuple, model: Model, region: Region
+) -> Formula:
+    """Where the split has the right signs and everyone eventually leaves. It is an error if that is nowhere."""
+    if not F.todok():
+        raise WeedsymError(
+            f"No births or new infections were found for {to_text(states)}. Give them in `births`."
+        )
+    checks = [
+        (f"births into {states[i]} from {states[j]} are negative", nonnegative(x))
+        for (i, j), x in F.todok().items()
+    ]
+    checks += [
+        (f"what is left in the equation for {states[i]} is negative in {states[j]}", nonnegative(entry))
+        for (i, j), entry in T.todok().items()
+        if i != j or model.kind == "map"
+    ]
+    checks += [
+        ("without births, individuals would not die out", logic.positive(x)) for x in elimination.pivots
+    ]
+    doubtful = [(fault, check) for fault, check in checks if not logic.truth(check, region.signs)]
+    valid = simplify(all_of(check for _, check in doubtful), region, model._groups)
+    if valid == FALSE:
+        faults = [fault for fault, check in doubtful if region.given(check).is_empty()] or [
+            "its hypotheses conflict"
+        ]
+        raise WeedsymError(f"This is no next-generation split: {faults[0]}. Give other terms in `births`.")
+    return valid
+
+
+def _small_domain(F: sp.Matrix, elimination: Elimination) -> sp.ImmutableMatrix:
+    """A matrix with the non-zero eigenvalues of F V⁻¹: on the states born into, or on those that breed."""
+    entries = F.todok()
+    rows, columns = sorted({i for i, _ in entries}), sorted({j for _, j in entries})
+    if len(columns) < len(rows):
+        lifetimes = [elimination.solve({i: F[i, j] for i in rows}) for j in columns]
+        return sp.ImmutableMatrix([[lifetime[i] for lifetime in lifetimes] for i in columns])
+    lifetimes = [elimination.solve({j: sp.S.One}) for j in rows]
+    return sp.ImmutableMatrix(
+        [[sp.Add(*[F[i, k] * time[k] for k in columns]) for time in lifetimes] for i in rows]
+    )
+
+
+def _shorter(value: sp.Expr, region: Region, model: Model) -> sp.Expr:
+    """A sum over paths says more than its nested form, so it stays unless that is far shorter."""
+    paths = value.is_Add and not any(part.is_Add for term in value.args for part in term.args)
+    tidied = (
+        value if paths or (value.is_Pow and not value.exp.is_Integer) else tidy(value, region, model._groups)
+    )
+    return tidied if size(tidied) < size(value) or not value.is_Add else value
+
+
+def _check(result: Reproduction) -> None:
+    model, cases = result.model, []
+    symbols = symbols_in(sp.Tuple(result.value, *result.point.values(), *model.parameters))
+    for point in self_check.sample_points(result._region, by_name(symbols)):
+        state = {**point, **{x: value for x, value in result.point.items() if value != x}}
+        births = self_check.difference_jacobian(list(result.births.values()), result.states, state)
+        whole = self_check.difference_jacobian([model.rhs[x] for x in result.states], result.states, state)
+        leaving = model._neutral * np.eye(len(whole)) - whole + births
+        if (
+            np.isfinite(leaving).all()
+            and np.linalg.cond(leaving) < 1e7
+            and holds_at(result._region.condition, point)
+        ):
+            cases.append((point, np.abs(np.linalg.eigvals(births @ np.linalg.inv(leaving))).max()))
+    self_check.compare("R0", [result.value], cases)

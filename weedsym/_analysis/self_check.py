@@ -1,0 +1,101 @@
+"""Derived results, lambdified and held against the original equations at sample points.
+
+A mismatch is a bug in weedsym, so it raises. Rounding is not: a result that fails in
+floating point is evaluated again in interval arithmetic before it is blamed.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx
+
+from weedsym._algebra.enclosures import Point, Undefined, approximate, evaluator
+from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.regions import Region
+from weedsym._algebra.solutions import with_roots
+from weedsym._algebra.trees import by_name, symbols_in
+from weedsym._errors import SelfCheckError
+from weedsym._numeric.lambdas import lambdified
+
+TOLERANCE = 1e-6
+_POINTS = 2
+_PRECISION = 400
+_STEP = sp.Rational(1, 2**80)
+
+
+def sample_points(region: Region, symbols: Iterable[sp.Symbol]) -> list[Point]:
+    """A few generic points of the region, with values for all the symbols, named roots among them."""
+    wanted = frozenset(symbols)
+    plain = [symbol for symbol in by_name(wanted) if not hasattr(symbol, "definition")]
+    points: list[Point] = []
+    with suppress(GaveUp):
+        for point in islice(region.samples(*plain, tries=30 if wanted else 1), _POINTS):
+            points += with_roots(point, wanted - set(point))[:1]
+    return points
+
+
+def require(agrees: bool, what: str, point: Point) -> None:
+    if not agrees:
+        raise SelfCheckError(
+            f"The derived {what} disagrees with the model's equations at {dict(point)}. "
+            "This is a bug in weedsym: please report it, with the model."
+        )
+
+
+def _close(found: np.ndarray, expected: np.ndarray) -> bool:
+    known = np.isfinite(expected)
+    scale = np.abs(expected[known]).max(initial=1e-9)
+    return bool(np.allclose(found[known], expected[known], rtol=TOLERANCE, atol=TOLERANCE * 1e-3 * scale))
+
+
+def compare(what: str, derived: Sequence[sp.Expr], cases: Iterable[tuple[Point, np.ndarray]]) -> None:
+    """Hold the expressions against what an independent route gives at each point."""
+    symbols = by_name(symbols_in(sp.Tuple(*derived)))
+    function = lambdified(derived, symbols)
+    for point, expected in cases:
+        expected = np.asarray(expected, dtype=float).ravel()
+        with np.errstate(all="ignore"), suppress(NameError, ArithmeticError, TypeError):
+            if _close(
+                np.array(function(*[np.float64(approximate(point[s])) for s in symbols]), float), expected
+            ):
+                continue
+        found = np.array([approximate(expression, point) for expression in derived])
+        require(_close(found, expected), what, point)
+
+
+def values(expressions: Iterable[sp.Expr], point: Point) -> np.ndarray:
+    return differences(list(expressions), point, None, order=0)
+
+
+def differences(
+    expressions: Sequence[sp.Expr], point: Point, along: sp.Symbol | None, order: int = 1
+) -> np.ndarray:
+    """Forward differences at high precision: derivatives that owe nothing to symbolic differentiation."""
+    with ctx.workprec(_PRECISION), suppress(Undefined):
+        samples = []
+        for steps in range(order + 1):
+            value = evaluator({**point, along: point[along] + steps * _STEP} if steps else point)
+            samples.append([arb(value(expression)) for expression in expressions])
+        for _ in range(order):
+            samples = [
+                [(b - a) * int(_STEP.q) for a, b in zip(before, after, strict=True)]
+                for before, after in zip(samples, samples[1:], strict=False)
+            ]
+        return np.array([float(x) if x.rad() < 1e-12 * (1 + abs(x.mid())) else np.nan for x in samples[0]])
+    return np.full(len(expressions), np.nan)
+
+
+def difference_jacobian(sides: Sequence[sp.Expr], states: Sequence[sp.Symbol], point: Point) -> np.ndarray:
+    return np.column_stack([differences(sides, point, state) for state in states])
+
+
+def stability_margin(matrix: np.ndarray, kind: str) -> float:
+    """How far the leading eigenvalue is inside the stable region; NaN where rounding could decide it."""
+    if not np.isfinite(matrix).all():
+        return np.nan
+    eigenvalues = np.linalg.eigvals(matrix)
+    margin = 1 - np.abs(eigenvalues).max() if kind == "map" else -eigenvalues.real.max()
+    return float(margin) if abs(margin) > 1e-3 * max(1.0, np.abs(matrix).max()) else np.nan

@@ -1,0 +1,51 @@
+"""Finding derivation files, and the papers in them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from weedsym._claims.paper import Paper
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.programs import run_program
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*.py") if not path.name.startswith(("_", ".", "conftest")))
+
+
+def bundled() -> dict[str, Path]:
+    """A wheel carries them inside the package, and a checkout beside it."""
+    package = Path(__file__).parents[1]
+    files = _in_folder(package / "derivations") or _in_folder(package.parent / "derivations")
+    return {path.stem: path for path in files}
+
+
+def derivation_files(sources: Sequence[str]) -> list[Path]:
+    """The files that these paths, folders and names of bundled papers stand for; all the bundled ones for none."""
+    files = []
+    for source in sources:
+        path = Path(source)
+        if path.is_file():
+            files.append(path)
+        elif path.is_dir() and _in_folder(path):
+            files += _in_folder(path)
+        elif source in bundled():
+            files.append(bundled()[source])
+        elif path.is_dir():
+            raise WeedsymError(f"The folder {source} holds no derivation files (*.py).")
+        elif path.suffix or len(path.parts) > 1:
+            raise WeedsymError(f"There is no file {source}.")
+        else:
+            raise unknown_name("file or bundled paper", source, bundled())
+    return list(dict.fromkeys(files)) or list(bundled().values())
+
+
+def load_papers(path: Path) -> dict[str, Paper]:
+    """The papers that a file defines, named after it; where it has several, after their variables too."""
+    if path.suffix != ".py":
+        raise WeedsymError(f"{path} is not a derivation. That is a Python file that builds a weedsym.Paper.")
+    papers = {value: name for name, value in run_program(path).items() if isinstance(value, Paper)}
+    if not any(list(paper) for paper in papers):
+        raise WeedsymError(
+            f"{path} has no claims. Assign paper = weedsym.Paper(title, model) in it, and add some."
+        )
+    return {path.stem if len(papers) == 1 else f"{path.stem}.{name}": paper for paper, name in papers.items()}

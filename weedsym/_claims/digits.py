@@ -1,0 +1,84 @@
+"""A printed number, which keeps its digits, against a true value."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+
+from weedsym._algebra.enclosures import Point, approximate, holds_at
+from weedsym._algebra.logic import Formula, all_of, nonnegative, positive
+from weedsym._errors import WeedsymError
+from weedsym._notation.prose import Line
+
+_DECIMAL = re.compile(r"([+-]?(?:[0-9]{1,99}\.?[0-9]{0,99}|\.[0-9]{1,99})(?:[eE][+-]?[0-9]{1,3})?)\s*(%?)")
+_FRACTION = re.compile(r"([+-]?[0-9]{1,99})\s*/\s*(0*[1-9][0-9]{0,99})")
+
+
+@dataclass(frozen=True)
+class Digits:
+    """`unit` is what the last printed digit is worth; 0 for a fraction, which is exact."""
+
+    text: str
+    value: sp.Rational
+    unit: sp.Rational
+
+    @classmethod
+    def of(cls, printed: Any) -> "Digits":
+        text = str(printed).strip().replace("−", "-")
+        if fraction := _FRACTION.fullmatch(text):
+            return cls(text, sp.Rational(*map(int, fraction.groups())), sp.S.Zero)
+        if not (match := _DECIMAL.fullmatch(text)):
+            raise WeedsymError(
+                f"Expected a number as it is printed, such as '7.07' or '1.2e-3', but got {printed!r}."
+            )
+        number = Decimal(match[1])
+        scale = sp.Rational(1, 100) if match[2] else sp.S.One
+        unit = sp.Integer(10) ** number.as_tuple().exponent * scale
+        return cls(text, sp.Rational(*number.as_integer_ratio()) * scale, unit)
+
+    def within(self, true: sp.Expr, distance: sp.Expr) -> Formula:
+        return all_of([nonnegative(distance + self.value - true), nonnegative(distance + true - self.value)])
+
+    def truncates(self, true: sp.Expr) -> Formula:
+        if self.value == 0:
+            return all_of([positive(self.unit - true), positive(self.unit + true)])
+        excess = sp.sign(self.value) * (true - self.value)
+        return all_of([nonnegative(excess), positive(self.unit - excess)])
+
+    def agreement(
+        self, true: sp.Expr, point: Point, atol: sp.Expr = sp.S.Zero, rtol: sp.Expr = sp.S.Zero
+    ) -> str | None:
+        """How the true value gives these digits; "" if it does not, and None if that cannot be told."""
+        tests = {
+            "exact": self.within(true, sp.S.Zero),
+            "rounded": self.within(true, self.unit / 2),
+            "truncated": self.truncates(true),
+            "within tolerance": self.within(true, atol + rtol * abs(self.value)),
+        }
+        answers = {name: holds_at(test, point) for name, test in tests.items()}
+        return next(
+            (name for name, answer in answers.items() if answer), None if None in answers.values() else ""
+        )
+
+    def slip(self, true: sp.Expr, point: Point) -> Line:
+        """A wrong sign, a power of ten or two swapped digits, where one of them explains the difference."""
+        if self.value and self.agreement(-true, point):
+            return ("the sign is wrong",)
+        ratio = approximate(true, point) / float(self.value) if self.value else 0
+        if (
+            0 < ratio < math.inf
+            and (power := round(math.log10(ratio)))
+            and abs(math.log10(ratio) - power) < 0.06
+        ):
+            roughly = "" if self.agreement(true / sp.Integer(10) ** power, point) else "about "
+            return (f"it is {roughly}{10 ** abs(power):,} times too {'small' if power > 0 else 'large'}",)
+        places = [index for index, character in enumerate(self.text) if character.isdigit()]
+        for first, second in zip(places, places[1:], strict=False):
+            text = list(self.text)
+            text[first], text[second] = text[second], text[first]
+            if "e" not in self.text.lower() and self.unit and Digits.of("".join(text)).agreement(true, point):
+                return ("two digits are swapped",)
+        return ()

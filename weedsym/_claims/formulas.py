@@ -1,0 +1,165 @@
+"""A printed formula against a derived one: scalars, vectors, matrices and polynomials."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import Point, holds_at
+from weedsym._algebra.limits import GaveUp, within
+from weedsym._algebra.logic import all_of, nonzero, zero
+from weedsym._algebra.regions import Empty, Unknown, Witness
+from weedsym._algebra.roots import definitions
+from weedsym._algebra.tidy import tidy
+from weedsym._algebra.trees import size, substitute, symbols_in
+from weedsym._analysis.linearisation import eigenvalue_symbol
+from weedsym._claims.arrays import Array, entry_name
+from weedsym._claims.proofs import certificate, method
+from weedsym._claims.results import Outcome, Verdict
+from weedsym._claims.setting import Setting, shown
+from weedsym._claims.slips import slip, special_case
+from weedsym._claims.statements import confirmation
+from weedsym._notation.prose import Line, joined
+
+_LONGEST_CORRECTION = 45
+_DIAGNOSIS_SECONDS = 5.0
+_BECAUSE = ": "
+
+
+def check_formula(printed: Array, derived: Array, setting: Setting, follows: Mapping[str, Array]) -> Outcome:
+    return replace(_outcome(printed, derived, setting, follows), printed=printed.value, derived=derived.value)
+
+
+def _difference(printed: sp.Expr, derived: sp.Expr) -> logic.Formula:
+    # Unevaluated, so that a part with no value at some point cannot cancel out of a witness's check.
+    return (
+        logic.FALSE
+        if printed == derived
+        else logic.Sign(sp.Add(printed, -derived, evaluate=False), logic.NONZERO)
+    )
+
+
+def _outcome(printed: Array, derived: Array, setting: Setting, follows: Mapping[str, Array]) -> Outcome:
+    pairs = dict(zip(printed.places(), zip(printed.entries, derived.entries, strict=True), strict=True))
+    findings = {place: setting.find(_difference(*pair)) for place, pair in pairs.items()}
+    wrong = {place: finding.point for place, finding in findings.items() if isinstance(finding, Witness)}
+    if wrong:
+        open_entries = [
+            entry_name(place) for place, finding in findings.items() if isinstance(finding, Unknown)
+        ]
+        outcome = _refutation({place: pairs[place] for place in wrong}, wrong, setting)
+        remarks: list[Line] = [(f"{', '.join(open_entries)} could not be decided.",)] * bool(open_entries)
+        faults = [_fault(place, *pairs[place], setting, slips=False) for place in wrong]
+        with suppress(GaveUp):  # The verdict stands without its diagnosis.
+            faults = within(
+                _DIAGNOSIS_SECONDS, lambda: [*_diagnosis(pairs, list(wrong), printed, follows, setting)]
+            )
+        return replace(outcome, diagnosis=joined([*faults, *remarks], " "))
+    for place, finding in findings.items():
+        if isinstance(finding, Unknown):
+            return Outcome(Verdict.UNDECIDED, (f"{entry_name(place) or 'It'} is open: {finding.reason}.",))
+    proof = Empty(
+        tuple(dict.fromkeys(case for f in findings.values() if isinstance(f, Empty) for case in f.cases))
+    )
+    identity = method(proof).endswith("identity")
+    lines = (
+        [("Over a common denominator, the difference of the two sides is 0.",)]
+        if identity
+        else certificate(proof)
+    )
+    has_value = all_of(logic.Sign(side, logic.ANY_SIGN) for side in (*printed.entries, *derived.entries))
+    real = all_of(
+        logic.any_of([logic.negation(logic.is_real(d)), logic.is_real(p)]) for p, d in pairs.values()
+    )
+    grounds = (
+        "the two sides are identical" if identity else "the two sides are identical under the hypotheses"
+    )
+    return confirmation(grounds, tuple(lines), has_value, real, printed.entries, setting)
+
+
+def _refutation(
+    pairs: Mapping[tuple[int, ...], tuple[sp.Expr, sp.Expr]], points: Mapping, setting: Setting
+) -> Outcome:
+    def differing(point: Point) -> int:
+        return sum(holds_at(_difference(*pair), point) is True for pair in pairs.values())
+
+    witness = max(points.values(), key=differing)
+    lines = []
+    for place, (printed, derived) in pairs.items():
+        point = witness if holds_at(_difference(printed, derived), witness) else points[place]
+        where = setting.describe(point, symbols_in(printed) | symbols_in(derived))
+        values = shown(printed, point), shown(derived, point)
+        gap = (", a difference of ", shown(printed - derived, point)) if values[0] == values[1] else ()
+        lines.append(
+            (
+                entry_name(place) or "It",
+                " is ",
+                values[0],
+                " as printed and ",
+                values[1],
+                " as derived, ",
+                *where,
+                *gap,
+                ".",
+            )
+        )
+    return Outcome(Verdict.REFUTED, lines[0], (), tuple(lines), witness, wrong=frozenset(pairs))
+
+
+def _diagnosis(
+    pairs: Mapping, wrong: Sequence, printed: Array, follows: Mapping[str, Array], setting: Setting
+) -> Iterator[Line]:
+    faults = [_fault(place, *pairs[place], setting, slips=True) for place in wrong]
+    yield from faults
+    mentioned = symbols_in(
+        sp.Tuple(*[part for fault in faults for part in fault if not isinstance(part, str)])
+    )
+    for definition in definitions(mentioned):
+        equations = [
+            (logic.to_sympy(zero(substitute(side, definition.names))),) for side in definition.equations
+        ]
+        if sum(map(size, definition.equations)) <= _LONGEST_CORRECTION:
+            yield ("Here ", *joined(equations, " and "), ".")
+    for label, earlier in follows.items():
+        if all(
+            setting.region.proves(zero(a - b)) for a, b in zip(printed.entries, earlier.entries, strict=True)
+        ):
+            yield (f"It follows correctly from ({label}).",)
+    claim = all_of(zero(pairs[place][0] - pairs[place][1]) for place in wrong)
+    if case := special_case(
+        claim, [pairs[place][1] for place in wrong], setting, edges=not all(_BECAUSE in f for f in faults)
+    ):
+        yield case
+
+
+def _fault(place: tuple[int, ...], printed: sp.Expr, derived: sp.Expr, setting: Setting, slips: bool) -> Line:
+    name, variable = entry_name(place), eigenvalue_symbol(setting.model)
+    if (
+        slips
+        and not place
+        and all(variable in symbols_in(x) and x.is_polynomial(variable) for x in (printed, derived))
+    ):
+        return _coefficient_faults(printed, derived, variable, setting)
+    right = tidy(derived, setting.region, setting.model._groups) if slips else derived
+    fault = slip(printed, derived, setting) if slips else ()
+    mend = (
+        (" should be ", right) if size(right) <= _LONGEST_CORRECTION else (" differs from the derived one",)
+    )
+    return (name or "It", *mend, *((_BECAUSE, *fault) if fault else ()), ".")
+
+
+def _coefficient_faults(printed: sp.Expr, derived: sp.Expr, variable: sp.Symbol, setting: Setting) -> Line:
+    def weight(polynomial: sp.Expr, order: int) -> sp.Expr:
+        return sp.diff(polynomial, variable, order).subs(variable, 0) / sp.factorial(order)
+
+    if setting.region.proves(zero(printed + derived)):
+        return ("The sign of the whole polynomial is wrong, which leaves its roots as they are.",)
+    lines = []
+    for order in range(max(sp.degree(x, variable) for x in (printed, derived)), -1, -1):
+        pair = weight(printed, order), weight(derived, order)
+        if isinstance(setting.find(nonzero(pair[0] - pair[1])), Witness):
+            subject = ("The coefficient of ", variable**order) if order else ("The constant term",)
+            lines.append((*subject, *_fault((), *pair, setting, slips=True)[1:]))
+    return joined(lines, " ")

@@ -1,0 +1,141 @@
+"""The points that a claim speaks of, and the search among them for one where it fails."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import Point, approximate, holds_at
+from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.logic import Formula, all_of, conjuncts, symbols_of
+from weedsym._algebra.regions import THOROUGH, Empty, Finding, Region, Unknown, Witness
+from weedsym._algebra.roots import Named, definitions
+from weedsym._algebra.sampling import simplest
+from weedsym._algebra.solutions import with_roots
+from weedsym._algebra.trees import by_name
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
+from weedsym._notation.prose import Line, joined, plain
+
+_ROOT_SAMPLES = 12
+
+
+class Setting:
+    """The model's domain and the claim's hypotheses, over the symbols that the claim uses."""
+
+    def __init__(self, model: Model, given: Formula, symbols: Iterable[sp.Symbol]) -> None:
+        used = frozenset(symbols) | symbols_of(given)
+        named = definitions(used)
+        used |= frozenset().union(*(symbols_of(definition.formula) for definition in named))
+        self.model = model
+        self.given = all_of([given, *(definition.exists for definition in named if definition.exists)])
+        base = model._space if used & set(model.states) else model._region
+        self.symbols = used | symbols_of(base.condition) | set(model.parameters)
+        self.roots = frozenset(symbol for symbol in self.symbols if isinstance(symbol, Named))
+        integers = frozenset(symbol for symbol in self.symbols if symbol.is_integer)
+        # Named roots are solved for at each point, so only the other conditions guide the sampling.
+        self._conditions = Region(all_of([base.condition, self.given]), integers)
+        self._plain = Region(
+            all_of(p for p in conjuncts(self._conditions.condition) if not symbols_of(p) & self.roots),
+            integers,
+        )
+        self.region = self._conditions.given(*(definition.formula for definition in named))
+
+    def require_possible(self, label: str) -> None:
+        if self.example is None and self.region.is_empty(THOROUGH):
+            shown = "" if self.given == logic.FALSE else plain((" (", logic.to_sympy(self.given), ")"))
+            raise WeedsymError(
+                f"Nothing in the model's domain meets the hypotheses of {label!r}{shown}. Correct them."
+            )
+
+    @cached_property
+    def example(self) -> Point | None:
+        """A point that meets the hypotheses: the paper's own, if that does."""
+        found = next(self.points(), None)
+        if found is None and isinstance(finding := self.region.search(), Witness):
+            return self._completed(finding.point)
+        return found
+
+    def _completed(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
+        return {
+            symbol: point.get(symbol, self.model.values.get(symbol, sp.S.One))
+            for symbol in by_name(self.symbols)
+        }
+
+    def admit(self, point: Point) -> list[Point]:
+        """The point with each set of values for the named roots at which the hypotheses hold."""
+        plain_part = {
+            symbol: value for symbol, value in self._completed(point).items() if symbol not in self.roots
+        }
+        with suppress(GaveUp):
+            if self._plain.contains(plain_part):
+                return [
+                    whole for whole in with_roots(plain_part, self.roots) if self._conditions.contains(whole)
+                ]
+        return []
+
+    def points(self, tries: int = 60, generic: bool = False) -> Iterator[Point]:
+        baseline = {} if generic else dict(self.model.values)
+        for turn, sample in enumerate(
+            self._plain.samples(*(self.symbols - self.roots), tries=tries, generic=generic)
+        ):
+            if turn == 0 and baseline:
+                yield from self.admit({**sample, **baseline})
+            yield from self.admit(sample)
+
+    def find(self, failure: Formula) -> Finding:
+        """A point where `failure` holds, as near the paper's own values as may be, or a proof that there is none."""
+        for point in islice(self.points(), 2):
+            if holds_at(failure, point):
+                return self._polished(point, failure)
+        finding = self.region.given(failure).search(THOROUGH)
+        if isinstance(finding, Empty):
+            return finding
+        if isinstance(finding, Witness):
+            point = self._completed(finding.point)
+            if self.region.contains(point) and holds_at(failure, point):
+                return self._polished(point, failure)
+        tried = 0
+        for tried, point in enumerate(
+            islice(self.points(tries=300), _ROOT_SAMPLES if self.roots else None), 1
+        ):
+            if holds_at(failure, point):
+                return self._polished(point, failure)
+        reason = finding.reason if isinstance(finding, Unknown) else "a witness did not survive its check"
+        return Unknown(f"{reason}; none of {tried} sampled points refutes it")
+
+    def _polished(self, point: Point, failure: Formula) -> Witness:
+        if self.roots:
+            return Witness(dict(point))
+        return Witness(
+            simplest(
+                point, self.model.values, lambda p: self.region.contains(p) and holds_at(failure, p) is True
+            )
+        )
+
+    def describe(self, point: Point, symbols: Iterable[sp.Symbol]) -> Line:
+        """ "at the paper's values", with whatever differs from them."""
+        values, wanted = self.model.values, frozenset(symbols) | symbols_of(self.given)
+        shown = by_name(self.symbols if wanted & self.roots else wanted & set(point))
+        changed = [
+            symbol for symbol in shown if values.get(symbol) != point[symbol] and symbol not in self.roots
+        ]
+        settings = joined([(sp.Eq(symbol, point[symbol], evaluate=False),) for symbol in changed])
+        if len(changed) == len([symbol for symbol in shown if symbol not in self.roots]):
+            return ("at ", *settings) if changed else ("everywhere",)
+        return ("at the paper's values", *((" with ", *settings) if changed else ()))
+
+
+def shown(number: sp.Expr, point: Point, digits: int = 6) -> sp.Expr:
+    """The value at the point, rounded for display."""
+    value = approximate(number, point)
+    if value != value or abs(value) == float("inf"):
+        return sp.nan
+    return (
+        sp.Integer(int(value))
+        if value.is_integer() and abs(value) < 1e9
+        else sp.Float(f"{value:.{digits}g}", digits)
+    )

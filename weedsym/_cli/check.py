@@ -1,0 +1,69 @@
+"""`weedsym check`."""
+
+import argparse
+import json
+import sys
+from typing import Any
+
+from rich.console import Console
+
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.limits import checked_limit
+from weedsym._claims.derivations import derivation_files, load_papers
+from weedsym._claims.results import Result
+from weedsym._cli.main import AS_EXPECTED, BAD_INPUT, UNEXPECTED
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._notation.printing import to_text
+from weedsym._report.verdicts import print_claim, print_verdicts
+
+
+def run(options: argparse.Namespace) -> int:
+    seconds, console, progress = checked_limit(options.time_limit), Console(), Console(stderr=True)
+    papers, labels, status = [], set(), AS_EXPECTED
+    for path in derivation_files(options.sources):
+        try:
+            with progress.status(f"Deriving {path.stem}"):
+                loaded = load_papers(path)
+        except WeedsymError as error:  # The other files still get their verdicts.
+            print(f"weedsym: {error}", file=sys.stderr)
+            status = BAD_INPUT
+            continue
+        for name, paper in loaded.items():
+            labels.update(claim.label for claim in paper)
+            claims = [claim for claim in paper if not options.show or claim.label in options.show]
+            results = []
+            with progress.status("") as spinner:
+                for number, claim in enumerate(claims, 1):
+                    spinner.update(f"Checking {name}: claim {number} of {len(claims)}")
+                    results.append(claim.check(seconds))
+            status = max(status, AS_EXPECTED if all(result.as_expected for result in results) else UNEXPECTED)
+            papers.append({"name": name, "title": paper.title, "claims": [*map(_record, results)]})
+            if options.show and not options.json:
+                for result in results:
+                    print_claim(console, name, result)
+            elif not options.json:
+                print_verdicts(console, name, paper.title, results)
+    for label in options.show or ():
+        if label not in labels:
+            raise unknown_name("label", label, labels)
+    if options.json:
+        print(json.dumps({"format": 1, "papers": papers}, indent=2))
+    return status
+
+
+def _record(result: Result) -> dict[str, Any]:
+    witness = result.witness
+    return {
+        "label": result.label,
+        "verdict": result.verdict,
+        "expected": result.expected,
+        "evidence": result.evidence,
+        "witness": None if witness is None else {x.name: approximate(value) for x, value in witness.items()},
+        "exact_witness": None
+        if witness is None
+        else {x.name: to_text(value) for x, value in witness.items()},
+        "diagnosis": result.diagnosis,
+        "given": to_text(result.given),
+        "details": result.details,
+        "note": result.note,
+    }

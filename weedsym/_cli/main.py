@@ -1,0 +1,59 @@
+"""The `weedsym` command. Nothing heavy is imported until a command needs it, so that --help is quick."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from weedsym._errors import SelfCheckError, WeedsymError
+
+AS_EXPECTED, UNEXPECTED, BAD_INPUT, BUG, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="weedsym",
+        description="Derive and check the mathematics of population models.",
+        epilog="Exit status: 0 as expected, 1 a verdict other than expected, 2 bad input.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    check = commands.add_parser("check", help="give a verdict on each claim of a paper")
+    check.add_argument(
+        "sources",
+        nargs="*",
+        metavar="SOURCE",
+        help="a derivation file, which is run as a program; a folder of them; or a bundled paper (default: all)",
+    )
+    check.add_argument(
+        "--show", metavar="LABEL", action="append", help="only this claim, with its proof or witness"
+    )
+    check.add_argument("--json", action="store_true", help="print the results as JSON")
+    _add_time_limit(check, "claim")
+    return parser
+
+
+def _add_time_limit(command: argparse.ArgumentParser, unit: str) -> None:
+    command.add_argument(
+        "--time-limit", type=float, default=20, metavar="SECONDS", help=f"for each {unit} (default: 20)"
+    )
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    for stream in sys.stdout, sys.stderr:  # A console without Greek letters must not lose the results.
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+    try:
+        status = importlib.import_module(f"weedsym._cli.{options.command}").run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return UNEXPECTED
+    except (WeedsymError, OSError, SelfCheckError) as error:
+        print(f"weedsym: {error}", file=sys.stderr)
+        return BUG if isinstance(error, SelfCheckError) else BAD_INPUT
+    except KeyboardInterrupt:
+        print("weedsym: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    return int(status)

@@ -1,0 +1,263 @@
+"""A model is an immutable value: equations, a domain and baseline values."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import bounds, holds_at
+from weedsym._algebra.logic import Formula, all_of, conjuncts, symbols_of
+from weedsym._algebra.regions import Region
+from weedsym._algebra.trees import by_name, is_finite, nodes, substitute, symbols_in
+from weedsym._errors import WeedsymError
+from weedsym._model.reading import (
+    ByName,
+    Given,
+    Vocabulary,
+    assumptions,
+    read_conditions,
+    read_expression,
+    read_symbol,
+)
+from weedsym._notation.printing import to_text
+
+
+class Model:
+    """What `Map` and `Flow` share.
+
+    Attributes:
+        states, parameters: tuples of the user's own symbols.
+        rhs: the right-hand side for each state.
+        values: the baseline values, which are not substituted.
+        names: groups of parameters that results may use by name.
+        domain: the conditions on parameters and states, as SymPy conditions.
+    """
+
+    kind: ClassVar[str]
+    states: tuple[sp.Symbol, ...]
+    parameters: tuple[sp.Symbol, ...]
+    rhs: ByName[sp.Expr]
+    values: ByName[sp.Expr]
+    names: ByName[sp.Expr]
+    time: sp.Symbol | None
+    nonnegative: bool
+
+    def __init__(
+        self,
+        equations: Mapping[Given, Given],
+        domain: Given = (),
+        values: Mapping[Given, Given] | None = None,
+        nonnegative: bool = True,
+        time: Given = None,
+        *,
+        names: Mapping[Given, Given] | None = None,
+    ) -> None:
+        if not isinstance(equations, Mapping) or not equations:
+            raise WeedsymError("A model needs its equations as a dictionary, such as {'N': 'r*N*(1 - N)'}.")
+        states = [read_symbol(key) for key in equations]
+        if len({state.name for state in states}) < len(states):
+            raise WeedsymError(
+                f"A state has two equations among {to_text(tuple(states))}. Give each state one."
+            )
+        groups = {read_symbol(key): read_expression(group) for key, group in _items(names, "names")}
+        sides = [read_expression(side) for side in equations.values()]
+        condition = read_conditions(() if domain is None else domain)
+        clock = [] if time is None else [read_symbol(time)]
+        written = [*states, *clock, *by_name(symbols_in(sp.Tuple(*sides, *groups.values())))]
+        spelled = {symbol.name for symbol in written}
+        declared = written + [symbol for symbol in by_name(symbols_of(condition)) if symbol.name in spelled]
+        # Of the symbols with one name, the user's own is the one that carries assumptions.
+        own = {
+            symbol.name: symbol for symbol in sorted(declared, key=lambda symbol: len(symbol.assumptions0))
+        }
+        self.states = tuple(own[state.name] for state in states)
+        self.time = own[clock[0].name] if clock else None
+        if self.time in self.states:
+            raise WeedsymError(f"{self.time} is both a state and the time. Rename one.")
+        named = {symbol.name for symbol in groups}
+        self._vocabulary = Vocabulary({name: symbol for name, symbol in own.items() if name not in named})
+        self.parameters = tuple(by_name(set(self._vocabulary.meanings.values()) - {*self.states, self.time}))
+        self.names = ByName({name: self._define(name, group) for name, group in groups.items()})
+        self.rhs = ByName(
+            {x: self._vocabulary.adopt(side, "") for x, side in zip(self.states, sides, strict=True)}
+        )
+        self.nonnegative = bool(nonnegative)
+        signs = all_of(self._declared_sign(symbol) for symbol in declared)
+        self._set_domain(self._vocabulary.conditions(all_of([signs, condition]), "the domain"))
+        self.values = ByName(self._read_values(values))
+
+    def _define(self, name: sp.Symbol, group: sp.Expr) -> sp.Expr:
+        meaning = self._vocabulary.adopt(group, f"the definition of {name}")
+        if name.name in {state.name for state in self.states}:
+            raise WeedsymError(f"{name} is a state, so it cannot also name a group.")
+        self._vocabulary.meanings[name.name] = meaning
+        return meaning
+
+    def _declared_sign(self, symbol: sp.Symbol) -> Formula:
+        if self.time is not None and symbol.name == self.time.name:
+            return logic.TRUE
+        if symbol.name not in self.rhs:
+            return assumptions(symbol)
+        return logic.nonnegative(symbol) if self.nonnegative or symbol.is_nonnegative else logic.TRUE
+
+    def _set_domain(self, condition: Formula) -> None:
+        on_states = [part for part in conjuncts(condition) if symbols_of(part) & set(self.states)]
+        self._state_condition = all_of(on_states)
+        integers = frozenset(parameter for parameter in self.parameters if parameter.is_integer)
+        self._region = Region(
+            all_of(part for part in conjuncts(condition) if part not in on_states), integers
+        )
+        if condition == logic.FALSE or self._space.is_empty():
+            shown = "" if condition == logic.FALSE else f" ({to_text(logic.to_sympy(condition))})"
+            raise WeedsymError(
+                f"The domain is empty: nothing meets all its conditions{shown}. "
+                "Look for two that contradict each other, or a symbol's own assumptions."
+            )
+
+    def _read_values(
+        self, values: Mapping[Given, Given] | None, starts: bool = False
+    ) -> dict[sp.Symbol, sp.Expr]:
+        """Numbers for some parameters, which must leave the domain not empty."""
+        among = self.states + self.parameters if starts else self.parameters
+        read = {}
+        for key, value in _items(values, "values"):
+            symbol, number = self._vocabulary.symbol(key, among, "parameter"), read_expression(value)
+            if symbols_in(number) or bounds(number) is None:
+                raise WeedsymError(f"The value of {symbol} must be a real number, not {to_text(number)}.")
+            if symbol in self._region.integers and not number.is_Integer:
+                raise WeedsymError(f"{symbol} is declared an integer, so it cannot be {to_text(number)}.")
+            read[symbol] = number
+        for part in conjuncts(self._space.condition):
+            if symbols_of(part) <= set(read) and holds_at(part, read) is not True:
+                raise WeedsymError(
+                    f"{_shown(read, symbols_of(part))} is outside the domain, which needs {_said(part)}."
+                )
+        if (
+            set(self.parameters) - set(read)
+            and read
+            and Region(logic.at(self._space.condition, read)).is_empty()
+        ):
+            raise WeedsymError(
+                f"{_shown(read, set(read))} is outside the domain, whatever the other parameters are."
+            )
+        return read
+
+    def at(self, values: Mapping[Given, Given]) -> Self:
+        """The model with these parameters fixed. Their names still read as the numbers."""
+        fixed = self._read_values(values)
+        model = object.__new__(type(self))
+        model.states, model.time, model.nonnegative = self.states, self.time, self.nonnegative
+        model.parameters = tuple(parameter for parameter in self.parameters if parameter not in fixed)
+        model.rhs = ByName({state: substitute(side, fixed) for state, side in self.rhs.items()})
+        for state, side in model.rhs.items():
+            if not is_finite(side) or sp.I in nodes(side):
+                raise WeedsymError(
+                    f"The equation for {state} has no real value at {_shown(fixed, set(fixed))}."
+                )
+        meanings = {name: substitute(meaning, fixed) for name, meaning in self._vocabulary.meanings.items()}
+        model._vocabulary = Vocabulary(meanings)
+        model.names = ByName(
+            {name: meanings[name.name] for name in self.names if symbols_in(meanings[name.name])}
+        )
+        model._set_domain(logic.at(self._space.condition, fixed))
+        model.values = ByName({symbol: value for symbol, value in self.values.items() if symbol not in fixed})
+        return model
+
+    @property
+    def domain(self) -> tuple[sp.Basic, ...]:
+        signs = {logic.nonnegative(state) for state in self.states} if self.nonnegative else set()
+        return tuple(logic.to_sympy(part) for part in conjuncts(self._space.condition) if part not in signs)
+
+    @cached_property
+    def _space(self) -> Region:
+        """Parameters and states together."""
+        return self._region.given(self._state_condition)
+
+    @cached_property
+    def _groups(self) -> tuple[sp.Expr, ...]:
+        """The sums that the modeller wrote, which results should keep whole."""
+        written = nodes(*self.rhs.values(), *self.names.values())
+        return tuple(
+            node for node in written if node.is_Add and len(node.args) <= 5 and node not in self.rhs.values()
+        )
+
+    @property
+    def _neutral(self) -> int:
+        """The eigenvalue at which nothing changes."""
+        return int(self.kind == "map")
+
+    @cached_property
+    def _changes(self) -> dict[sp.Symbol, sp.Expr]:
+        """What vanishes at an equilibrium."""
+        return {state: side - self._neutral * state for state, side in self.rhs.items()}
+
+    @cached_property
+    def _memo(self) -> dict[Any, Any]:
+        """Analyses keep their results here, so that each is computed once."""
+        return {}
+
+    def _identity(self) -> tuple[Any, ...]:
+        return (
+            self.kind,
+            tuple(self.rhs.items()),
+            self._space.condition,
+            frozenset(self.values.items()),
+            self.time,
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_memo"}
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in vars(self):
+            raise AttributeError(f"A model cannot be changed. Build another, or use .at(), to set {name}.")
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        equations = ", ".join(f"{state}: {to_text(side)}" for state, side in self.rhs.items())
+        return f"{type(self).__name__}({{{equations}}})"
+
+
+class Map(Model):
+    """A model in discrete time: each state's next value. `time` names the step count in a forced map."""
+
+    kind = "map"
+
+
+class Flow(Model):
+    """A model in continuous time: each state's rate of change. `time` names the time in a forced flow."""
+
+    kind = "flow"
+
+
+def require_model(model: Any, autonomous_for: str = "") -> Model:
+    if not isinstance(model, Model):
+        raise WeedsymError(f"Expected a Map or a Flow, but got {type(model).__name__}.")
+    if autonomous_for and model.time in symbols_in(sp.Tuple(*model.rhs.values())):
+        raise WeedsymError(
+            f"This model depends on the time {model.time}, so it has no {autonomous_for}. "
+            "Use periodic_orbit(model, ...) for its cycles and invasion exponents, or analyse averaged(model)."
+        )
+    return model
+
+
+def _items(mapping: Any, name: str) -> Iterable[tuple[Any, Any]]:
+    if mapping is not None and not isinstance(mapping, Mapping):
+        raise WeedsymError(f"`{name}` must be a dictionary, not {type(mapping).__name__}.")
+    return (mapping or {}).items()
+
+
+def _shown(values: Mapping[sp.Symbol, sp.Expr], symbols: Iterable[sp.Symbol]) -> str:
+    return ", ".join(f"{symbol} = {to_text(values[symbol])}" for symbol in by_name(set(symbols)))
+
+
+def _said(condition: Formula) -> str:
+    return to_text(logic.to_sympy(condition))

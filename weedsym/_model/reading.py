@@ -1,0 +1,131 @@
+"""What users pass in (text, numbers, SymPy objects) as exact SymPy objects. A symbol is its name."""
+
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from typing import Any, TypeAlias, TypeVar
+
+import sympy as sp
+from flint import fmpq_poly
+from sympy.core.function import AppliedUndef
+
+from weedsym._algebra import logic
+from weedsym._algebra.logic import Formula
+from weedsym._algebra.roots import Named, real_roots
+from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._notation.text import parse_condition, parse_expression
+
+Given: TypeAlias = Any  # Text, a number or a SymPy object.
+Value = TypeVar("Value")
+
+
+def read_expression(value: Given) -> sp.Expr:
+    if isinstance(value, str):
+        return parse_expression(value)
+    if isinstance(value, sp.Poly):
+        value = value.as_expr()
+    if isinstance(value, sp.Expr) and not value.is_Matrix:
+        return _exact(value)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return sp.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool) and math.isfinite(value):
+        return sp.Rational(str(value))
+    raise WeedsymError(f"Expected a finite number, an expression or its text, but got {value!r}.")
+
+
+def _exact(expression: sp.Expr) -> sp.Expr:
+    parts = list(nodes(expression))
+    if not is_finite(expression) or sp.I in parts:
+        raise WeedsymError(
+            f"{expression} is not a finite real expression. For a variable I, use Symbol('I')."
+        )
+    for part in parts:
+        if isinstance(part, AppliedUndef | sp.Derivative | sp.Integral | sp.Sum | sp.Indexed):
+            raise WeedsymError(f"Cannot work with {part}. Write it out in plain symbols.")
+    # A Float means the digits that SymPy shows for it.
+    exact = {part: sp.Rational(str(part)) for part in parts if part.is_Float}
+    for root in (part for part in parts if isinstance(part, sp.CRootOf) and part.is_real):
+        exact[root] = real_roots(fmpq_poly([int(weight) for weight in reversed(root.poly.all_coeffs())]))[
+            root.index
+        ]
+    return substitute(expression, exact)
+
+
+def read_conditions(value: Given) -> Formula:
+    """One condition or several, all of which hold."""
+    if isinstance(value, Formula):
+        return value
+    if isinstance(value, Mapping):
+        return logic.all_of(
+            logic.zero(read_expression(key) - read_expression(item)) for key, item in value.items()
+        )
+    if isinstance(value, Iterable) and not isinstance(value, str | sp.Basic):
+        return logic.all_of(map(read_conditions, value))
+    condition = parse_condition(value) if isinstance(value, str) else value
+    return logic.map_expressions(logic.from_sympy(condition), _exact)
+
+
+def read_symbol(key: Given) -> sp.Symbol:
+    symbol = parse_expression(key) if isinstance(key, str) else key
+    if not isinstance(symbol, sp.Symbol):
+        raise WeedsymError(f"Expected a name or a Symbol, but got {key!r}.")
+    return symbol
+
+
+def assumptions(symbol: sp.Symbol) -> Formula:
+    """What the symbol's own declaration says of its sign."""
+    ruled_out = {1: symbol.is_positive, 0: symbol.is_zero, -1: symbol.is_negative}
+    allowed = frozenset(sign for sign, possible in ruled_out.items() if possible is not False)
+    return logic.TRUE if allowed == logic.ANY_SIGN else logic.has_sign(symbol, allowed)
+
+
+class ByName(Mapping[sp.Symbol, Value]):
+    """A read-only mapping from symbols, which also finds them by name."""
+
+    def __init__(self, items: Mapping[sp.Symbol, Value]) -> None:
+        self._items = {symbol.name: (symbol, value) for symbol, value in items.items()}
+
+    def __getitem__(self, key: sp.Symbol | str) -> Value:
+        return self._items[getattr(key, "name", key)][1]
+
+    def __iter__(self) -> Iterator[sp.Symbol]:
+        return (symbol for symbol, _ in self._items.values())
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+class Vocabulary:
+    """The names that may be used, and what each stands for."""
+
+    def __init__(self, meanings: Mapping[str, sp.Expr]) -> None:
+        self.meanings = dict(meanings)
+
+    def including(self, symbols: Iterable[sp.Symbol]) -> "Vocabulary":
+        return Vocabulary({symbol.name: symbol for symbol in symbols} | self.meanings)
+
+    def symbol(self, key: Given, among: Iterable[sp.Symbol], kind: str) -> sp.Symbol:
+        known = {symbol.name: symbol for symbol in among}
+        name = key if isinstance(key, str) and key in known else read_symbol(key).name
+        if name not in known:
+            raise unknown_name(kind, name, known)
+        return known[name]
+
+    def adopt(self, expression: sp.Expr, where: str) -> sp.Expr:
+        """The expression in this vocabulary's own symbols."""
+        foreign = [symbol for symbol in symbols_in(expression) if not isinstance(symbol, Named)]
+        for name in sorted(symbol.name for symbol in foreign):
+            if name not in self.meanings:
+                raise unknown_name("symbol", name, self.meanings, where)
+        return substitute(expression, {symbol: self.meanings[symbol.name] for symbol in foreign})
+
+    def expression(self, value: Given, where: str) -> sp.Expr:
+        return self.adopt(read_expression(value), where)
+
+    def conditions(self, value: Given, where: str) -> Formula:
+        return logic.map_expressions(read_conditions(value), lambda part: self.adopt(part, where))

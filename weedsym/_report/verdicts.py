@@ -1,0 +1,67 @@
+"""Verdicts in a terminal. Everything goes through `Text`, so that a label is never read as markup."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import sympy as sp
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from weedsym._claims.results import Result, Verdict
+from weedsym._notation.printing import to_text
+from weedsym._notation.prose import plain
+
+_STYLES = {
+    Verdict.CONFIRMED: "green",
+    Verdict.REFUTED: "red",
+    Verdict.UNDECIDED: "yellow",
+    Verdict.ILLEGIBLE: "dim",
+}
+
+
+def tally(results: Sequence[Result]) -> str:
+    counts = Counter(result.verdict for result in results)
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+
+
+def _verdict(result: Result) -> Text:
+    text = Text(result.verdict, _STYLES[result.verdict])
+    return (
+        text if result.as_expected else Text.assemble(text, (f"\nexpected {result.expected}", "bold reverse"))
+    )
+
+
+def print_verdicts(console: Console, name: str, title: str, results: Sequence[Result]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("claim", max_width=22, overflow="fold")
+    table.add_column("verdict", no_wrap=True)
+    table.add_column("why", overflow="fold")
+    for result in results:
+        table.add_row(Text(result.label), _verdict(result), Text(result.diagnosis or result.evidence))
+    surprises = [result.label for result in results if not result.as_expected]
+    ending = f"Not as expected: {', '.join(surprises)}." if surprises else "All as expected."
+    console.print(Text(f"{name}: {title}", "bold"), table, Text(f"{tally(results)}. {ending}\n", "bold"))
+
+
+def print_claim(console: Console, name: str, result: Result) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column(overflow="fold")
+    table.add_row("verdict", _verdict(result))
+    printed = result.printed if type(result.printed) is tuple else (result.printed,)
+    rows = {
+        "printed": "" if result.printed is None else plain(printed),
+        "derived": "" if result.derived is None else to_text(result.derived),
+        "given": "" if result.given is sp.true else to_text(result.given),
+        "evidence": result.evidence,
+        "diagnosis": result.diagnosis,
+        "witness": ", ".join(f"{x} = {to_text(value)}" for x, value in (result.witness or {}).items()),
+        "details": "\n".join(result.details),
+        "note": result.note,
+    }
+    for heading, text in rows.items():
+        if text:
+            table.add_row(heading, Text(text))
+    console.print(Text(f"{name}: {result.label}", "bold"), table, "")
