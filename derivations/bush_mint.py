@@ -59,9 +59,7 @@ k = 1 - d * (1 - g1)  # The share of the seed bank that leaves it each year.
 seedlings = b * d * e * g2 * k + d * e * g1 * b * d * (1 - g2)
 
 paper.formula("13, F", [[0, 0, 0], [0, 0, 0], [0, m, 0]], split.F)
-paper.formula(
-    "13, T", [[d * (1 - g1), 0, b * d * (1 - g2)], [d * e * g1, 0, b * d * e * g2], [0, 0, 0]], split.T
-)
+paper.formula("13, T", [[d * (1 - g1), 0, b * d * (1 - g2)], [d * e * g1, 0, b * d * e * g2], [0, 0, 0]], split.T)
 paper.formula(
     "14",
     [[k, 0, -b * d * (1 - g2)], [-d * e * g1, 1, -b * d * e * g2], [0, 0, 0]],
@@ -122,9 +120,7 @@ paper.statement("22", R0 > 1, expect="refuted", conclusion=True)
 at_rest = infested.point
 s = b * m * e
 
-paper.formula(
-    "26", (u / m - b * d * e * g2 / u).subs(at_rest) * at_rest[n3], (d * e * g1 / u * n1).subs(at_rest)
-)
+paper.formula("26", (u / m - b * d * e * g2 / u).subs(at_rest) * at_rest[n3], (d * e * g1 / u * n1).subs(at_rest))
 share = m * d * e * g1 / (u**2 - m * b * d * e * g2)
 paper.formula("27", (share * n1).subs(at_rest), at_rest[n3])
 paper.formula("28", (d * (1 - g1 / u) * n1 + b * d * (1 - g2 / u) * share * n1).subs(at_rest), at_rest[n1])

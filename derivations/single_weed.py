@@ -93,9 +93,7 @@ for label, step in {
 schwarzian = ws.schwarzian(weed)
 u = 1 + a * N
 
-paper.illegible(
-    "3.23", "Its first numerator reads f'' for f'''. The paper goes on to use the right definition."
-)
+paper.illegible("3.23", "Its first numerator reads f'' for f'''. The paper goes on to use the right definition.")
 paper.formula("3.25", beta / u**2 + gamma, slope)
 paper.formula("3.26", -2 * a * beta / u**3, f.diff(N, 2))
 paper.formula("3.27", 6 * a**2 * beta / u**4, f.diff(N, 3))

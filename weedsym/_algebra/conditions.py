@@ -90,11 +90,7 @@ def _without_shared_factors(formula: Formula, region: Region, groups: Sequence[s
             shorter = logic.map_atoms(formula, lambda atom, inside=inside: strip(atom, inside, groups))  # type: ignore[misc]
             cases.append(_binding(conjuncts(all_of([case, shorter])), region, groups))
     if len(cases) == 1 and cases[0] != formula and length(cases[0]) <= length(formula) + 2:
-        return (
-            _without_shared_factors(cases[0], region, groups)
-            if length(cases[0]) < length(formula)
-            else cases[0]
-        )
+        return _without_shared_factors(cases[0], region, groups) if length(cases[0]) < length(formula) else cases[0]
     return any_of(cases) if length(any_of(cases)) <= length(formula) else formula
 
 
@@ -119,7 +115,9 @@ def _stripped(atom: Sign, region: Region, groups: Sequence[sp.Expr]) -> Formula:
         return has_sign(sp.S.Zero, atom.allowed)
     writer = Writer(chart, groups)
     allowed = atom.allowed if constant > 0 else logic.flipped(atom.allowed)
-    changing, vanishing, defined = [], [], []
+    changing: list[sp.Expr] = []
+    vanishing: list[Formula] = []
+    defined: list[Formula] = []
     for poly, exponent in factors:
         signs = chart.signs_of(poly)
         one_sided = signs <= logic.NONNEGATIVE or signs <= logic.NONPOSITIVE
@@ -145,11 +143,7 @@ def _written(poly: Poly, source: sp.Expr, region: Region, writer: Writer) -> tup
     chart, options = writer.chart, []
     for part in sp.Mul.make_args(source):
         base = part.as_base_exp()[0]
-        if (
-            base.is_Add
-            and is_rational(base)
-            and all(0 not in region.signs(pole) for pole in logic.poles(base))
-        ):
+        if base.is_Add and is_rational(base) and all(0 not in region.signs(pole) for pole in logic.poles(base)):
             constant, factors = chart.ring.factored(base)
             others = [
                 chart.signs_of(other) if k % 2 else chart.signs_of(other * other)
@@ -180,9 +174,7 @@ def _sign_of_product(
     return has_sign(sp.Mul(*factors), allowed)
 
 
-def at_quadratic_root(
-    atom: Sign, x: sp.Symbol, weights: Sequence[sp.Expr], side: int, region: Region
-) -> Formula:
+def at_quadratic_root(atom: Sign, x: sp.Symbol, weights: Sequence[sp.Expr], side: int, region: Region) -> Formula:
     """The condition at x = (-b + side*sqrt(b² - 4ac))/(2a), with no root in it. `weights` is c, b, a."""
     if x not in symbols_in(atom.expression):
         return atom
@@ -206,9 +198,7 @@ def at_quadratic_root(
         found = {
             sign: any_of(
                 [
-                    all_of(
-                        [logic.positive(sign * p), any_of([logic.nonnegative(sign * q), logic.positive(gap)])]
-                    ),
+                    all_of([logic.positive(sign * p), any_of([logic.nonnegative(sign * q), logic.positive(gap)])]),
                     all_of([logic.positive(sign * q), logic.positive(-gap)]),
                 ]
             )
@@ -217,6 +207,4 @@ def at_quadratic_root(
         return {**found, 0: all_of([logic.zero(gap), logic.nonnegative(-p * q)])}
 
     top, bottom = map(signs_of, ring.fraction(region.normal(atom.expression)))
-    return any_of(
-        all_of([top[sign * below], bottom[below]]) for sign in sorted(atom.allowed) for below in (1, -1)
-    )
+    return any_of(all_of([top[sign * below], bottom[below]]) for sign in sorted(atom.allowed) for below in (1, -1))

@@ -22,9 +22,7 @@ def cramer(augmented: Sequence[Sequence[Poly]], writer: Writer) -> tuple[list[sp
         common = common if 0 not in writer.chart.signs_of(common) else writer.ring.one
         lead = row[position] if row[position] != 0 else next(entry for entry in row if entry != 0)
         common *= 1 if (lead / common).leading_coefficient() > 0 else -1
-        rows.append(
-            [entry / common for entry in row] + [writer.ring.one * (k == position) for k in range(len(row))]
-        )
+        rows.append([entry / common for entry in row] + [writer.ring.one * (k == position) for k in range(len(row))])
         sides.append(lowest_terms(side, common))
     if (solution := solve_linear(rows)) is None:
         return None

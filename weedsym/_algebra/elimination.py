@@ -37,9 +37,7 @@ class Branch:
     shears: int = 0
 
     def assuming(self, condition: Formula) -> "Branch":
-        return replace(
-            self, condition=all_of([self.condition, condition]), history=all_of([self.history, condition])
-        )
+        return replace(self, condition=all_of([self.condition, condition]), history=all_of([self.history, condition]))
 
     def solved(self, values: Mapping[sp.Symbol, sp.Expr], using: Sequence[sp.Expr]) -> "Branch":
         def put(expression: sp.Expr) -> sp.Expr:
@@ -122,9 +120,7 @@ class _Stage:
     def _set_aside(self, *polys: Poly) -> None:
         """Record the parameter values at which these all vanish, which are not followed up."""
         if all(map(self._may_vanish, polys)):
-            self.exceptions.append(
-                all_of(zero(self.writer.polynomial(poly)) for poly in polys if self._is_fixed(poly))
-            )
+            self.exceptions.append(all_of(zero(self.writer.polynomial(poly)) for poly in polys if self._is_fixed(poly)))
 
     def _split_at_zero(self, unknown: sp.Symbol) -> list[Branch]:
         present = logic.has_sign(unknown, self.region.signs(unknown) - logic.ZERO)
@@ -147,9 +143,7 @@ class _Stage:
             for poly in filter(self._is_fixed, possible):
                 self._set_aside(poly)
             if constant != 0:
-                factored.append(
-                    {self.ring.expression(poly): poly for poly in possible if not self._is_fixed(poly)}
-                )
+                factored.append({self.ring.expression(poly): poly for poly in possible if not self._is_fixed(poly)})
                 if not factored[-1]:
                     return []
         self.polys = {equation: poly for factors in factored for equation, poly in factors.items()}
@@ -159,13 +153,10 @@ class _Stage:
             return [self.branch.solved(dict.fromkeys(absent, sp.S.Zero), absent)]
         if lone := [unknown for unknown in self.slot if unknown in self.polys]:
             return self._split_at_zero(lone[0])
-        for factors in factored:
-            if len(factors) > 1:
-                options = list(factors)
+        for options in map(list, factored):
+            if len(options) > 1:
                 return [
-                    self.branch.replacing(sp.Mul(*options), option).assuming(
-                        all_of(map(nonzero, options[:k]))
-                    )
+                    self.branch.replacing(sp.Mul(*options), option).assuming(all_of(map(nonzero, options[:k])))
                     for k, option in enumerate(options)
                 ]
         return None if products else [self.branch]
@@ -182,20 +173,14 @@ class _Stage:
             return None
         at_zero = {self.slot[unknown]: 0 for unknown in unknowns}
         rows = [[*(poly.derivative(index) for index in at_zero), -poly.subs(at_zero)] for poly in polys]
-        if not all(self._is_fixed(entry) for row in rows for entry in row) or all(
-            row[-1] == 0 for row in rows
-        ):
+        if not all(self._is_fixed(entry) for row in rows for entry in row) or all(row[-1] == 0 for row in rows):
             return None
         if (solution := cramer(rows, self.writer)) is None:
             return None
         values, determinant = solution
         self._set_aside(determinant)
         branch = self.branch.solved(dict(zip(unknowns, values, strict=True)), list(self.polys))
-        return [
-            replace(
-                branch, condition=all_of([branch.condition, nonzero(self.writer.polynomial(determinant))])
-            )
-        ]
+        return [replace(branch, condition=all_of([branch.condition, nonzero(self.writer.polynomial(determinant))]))]
 
     def _invert(self) -> list[Branch] | None:
         for equation, poly in self.polys.items():
@@ -244,11 +229,10 @@ class _Stage:
             return None
         for index in reversed(self.slot.values()):
             lower = list(self.slot.values())[: list(self.slot.values()).index(index) + 1]
-            led = [
-                e for e, poly in self.polys.items() if index in used(poly) and set(used(poly)) <= set(lower)
-            ]
+            led = [e for e, poly in self.polys.items() if index in used(poly) and set(used(poly)) <= set(lower)]
             if len(led) > 1:
-                return self._divide(*sorted(led, key=lambda e: self.polys[e].degrees()[index])[:2], index)
+                divisor, dividend, *_ = sorted(led, key=lambda e: self.polys[e].degrees()[index])
+                return self._divide(divisor, dividend, index)
         if self.branch.shears >= _MOST_SHEARS or len(self.polys) < len(self.slot):
             return None
         # Two solutions share a coordinate. A sheared one tells them apart, and makes the others linear in it.

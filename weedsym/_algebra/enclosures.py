@@ -213,9 +213,7 @@ def holds_at(formula: Formula, point: Point) -> bool | None:
     return logic.truth(formula, lambda expression: signs_at(expression, point))
 
 
-def bounds(
-    number: sp.Expr, point: Point | None = None, bits: int = 40
-) -> tuple[sp.Rational, sp.Rational] | None:
+def bounds(number: sp.Expr, point: Point | None = None, bits: int = 40) -> tuple[sp.Rational, sp.Rational] | None:
     """Rationals on either side of the value, which agree to about `bits`; None if it has no value."""
     found = None
     for precision in _PRECISIONS:

@@ -40,9 +40,7 @@ def _functional_facts(leaf: sp.Expr, signs: Oracle) -> Formula:
         gaps = [leaf - part if isinstance(leaf, sp.Max) else part - leaf for part in leaf.args]
         return all_of([*map(nonnegative, gaps), any_of(map(zero, gaps))])
     if isinstance(leaf, sp.sin | sp.cos):
-        return all_of(
-            [nonnegative(1 + leaf), nonnegative(1 - leaf), zero(sp.sin(u) ** 2 + sp.cos(u) ** 2 - 1)]
-        )
+        return all_of([nonnegative(1 + leaf), nonnegative(1 - leaf), zero(sp.sin(u) ** 2 + sp.cos(u) ** 2 - 1)])
     if isinstance(leaf, sp.Piecewise):
         return any_of(all_of([logic.from_sympy(where), zero(leaf - value)]) for value, where in leaf.args)
     return _power_facts(leaf, signs) if leaf.is_Pow else logic.TRUE

@@ -11,9 +11,7 @@ from weedsym._algebra.tidy import Writer
 from weedsym._algebra.trees import symbols_in
 
 
-def inverted(
-    poly: Poly, moving: set[int], region: Region, chart: Chart
-) -> tuple[sp.Expr, Formula, list[Poly]] | None:
+def inverted(poly: Poly, moving: set[int], region: Region, chart: Chart) -> tuple[sp.Expr, Formula, list[Poly]] | None:
     """For A*M + B*N = 0, with monomials M and N in the unknowns: a simpler equation, its condition, and [A, B]."""
     ring = chart.ring
     involved = sorted(moving.intersection(used(poly)))

@@ -66,9 +66,7 @@ def _joined(kind: type[AllOf] | type[AnyOf], absorbing: Formula, parts: Iterable
     for part in (inner for outer in parts for inner in (outer.parts if isinstance(outer, kind) else [outer])):
         key = part.expression if isinstance(part, Sign) else part
         if isinstance(part, Sign) and isinstance(known := flat.get(key), Sign):
-            part = has_sign(
-                key, known.allowed & part.allowed if kind is AllOf else known.allowed | part.allowed
-            )
+            part = has_sign(key, known.allowed & part.allowed if kind is AllOf else known.allowed | part.allowed)
         if part == absorbing:
             return absorbing
         flat[key] = part
@@ -132,9 +130,7 @@ def symbols_of(formula: Formula) -> frozenset[sp.Symbol]:
 def map_atoms(formula: Formula, change: Callable[[Sign], Formula]) -> Formula:
     if isinstance(formula, Sign):
         return change(formula)
-    return (all_of if isinstance(formula, AllOf) else any_of)(
-        map_atoms(part, change) for part in formula.parts
-    )
+    return (all_of if isinstance(formula, AllOf) else any_of)(map_atoms(part, change) for part in formula.parts)
 
 
 def map_expressions(formula: Formula, change: Callable[[sp.Expr], sp.Expr]) -> Formula:

@@ -35,9 +35,7 @@ def _eliminate(rows: list[list[Poly]], upwards: bool) -> Poly:
         pivot_row = rows[column]
         for row in rows[column + 1 :] + (rows[:column] if upwards else []):
             for k in range(column + 1, len(row)):
-                row[k] = (
-                    multiply(row[k], pivot_row[column]) - multiply(row[column], pivot_row[k])
-                ) / previous
+                row[k] = (multiply(row[k], pivot_row[column]) - multiply(row[column], pivot_row[k])) / previous
         previous = pivot_row[column]
     return previous * sign
 

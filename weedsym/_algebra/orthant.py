@@ -55,9 +55,7 @@ class Orthant:
             return ANY_SIGN
         supports = {frozenset(index for index in vanishing if powers[index]) for powers in monomials}
         pairs = [pair for pair in self.pairs if set(pair) & set(vanishing)][:_MOST_PAIRS]
-        strict = all(
-            any(support <= set(alive) for support in supports) for alive in itertools.product(*pairs)
-        )
+        strict = all(any(support <= set(alive) for support in supports) for alive in itertools.product(*pairs))
         return frozenset([sign] if strict else [sign, 0])
 
 
@@ -179,9 +177,7 @@ class Chart:
             poly, allowed = -poly, flipped(allowed)
         paired = {index for pair in self.orthant.pairs for index in pair}
         linear = [index for index, degree in enumerate(poly.degrees()) if degree == 1 and index not in paired]
-        moves = sorted(
-            filter(None, (self._move(poly, index, allowed) for index in linear)), key=lambda m: m.cost
-        )
+        moves = sorted(filter(None, (self._move(poly, index, allowed) for index in linear)), key=lambda m: m.cost)
         if not moves:
             return False
         move = moves[self._variant % len(moves) if len(used(poly)) > 1 else 0]
@@ -224,9 +220,7 @@ class Chart:
         if partner >= self.ring.context.nvars():
             return move(edge - scale * x, scale, allowed, True)
         after = Orthant({**old.signs, partner: NONNEGATIVE}, (*old.pairs, (index, partner)))
-        return _Move(
-            (False, *cost), Step(index, edge * x, scale * (x + self.ring.context.gen(partner)), old), after
-        )
+        return _Move((False, *cost), Step(index, edge * x, scale * (x + self.ring.context.gen(partner)), old), after)
 
     def point(self, coordinates: Sequence[fmpq]) -> list[fmpq] | None:
         """The generators' values at a point of the orthant."""

@@ -128,9 +128,7 @@ class Region:
             part = ring.expression(poly, ring.generators)
             if (simpler := same_sign(part)) is not None:
                 cases = logic.NEGATIVE, logic.ZERO, logic.POSITIVE
-                yield logic.any_of(
-                    all_of([Sign(part, case), self._relax(Sign(simpler, case))]) for case in cases
-                )
+                yield logic.any_of(all_of([Sign(part, case), self._relax(Sign(simpler, case))]) for case in cases)
 
     @cached_property
     def _relaxed(self) -> Formula:
@@ -233,9 +231,7 @@ class Region:
 
 
 def _rational_conjuncts(formula: Formula) -> Formula:
-    return all_of(
-        part for part in conjuncts(formula) if all(is_rational(atom.expression) for atom in atoms(part))
-    )
+    return all_of(part for part in conjuncts(formula) if all(is_rational(atom.expression) for atom in atoms(part)))
 
 
 def _ring(formula: Formula, *also: sp.Expr) -> Ring:

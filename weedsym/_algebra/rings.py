@@ -75,9 +75,7 @@ def factor(poly: Poly) -> tuple[fmpq, Factors]:
     if len(poly) <= MOST_TERMS_TO_FACTOR and poly.total_degree() <= MOST_DEGREE_TO_FACTOR:
         constant, factors = poly.factor()
         # FLINT's order depends on its search, and output must not.
-        return constant, sorted(
-            ((f, int(k)) for f, k in factors), key=lambda item: (len(item[0]), str(item[0]))
-        )
+        return constant, sorted(((f, int(k)) for f, k in factors), key=lambda item: (len(item[0]), str(item[0])))
     monomial = poly.term_content()
     rest = poly / monomial
     lead = rest.leading_coefficient()
@@ -144,9 +142,7 @@ class Ring:
         for key, multiple in map(_as_power, parts):
             step = steps.get(key, multiple)
             steps[key] = sp.Rational(math.gcd(step.p, multiple.p), math.lcm(step.q, multiple.q))
-        meaning = {
-            (base, rest): base ** (rest * step) if rest != 0 else base for (base, rest), step in steps.items()
-        }
+        meaning = {(base, rest): base ** (rest * step) if rest != 0 else base for (base, rest), step in steps.items()}
         keys = sorted(meaning, key=lambda key: _order(meaning[key]))
         self.generators: list[sp.Expr] = [meaning[key] for key in keys]
         self.context = fmpq_mpoly_ctx.get(("x", max(len(keys) + spare, 1)), "lex")

@@ -62,9 +62,7 @@ def real_roots(poly: fmpq_poly) -> list[sp.Expr]:
         if len(weights) == 2:
             roots.append(sp.Rational(-weights[0], weights[1]))
         elif len(weights) == 3 and 0 < part.discriminant() < 2**_MOST_BITS_UNDER_A_RADICAL:
-            roots += [
-                (side * sp.sqrt(int(part.discriminant())) - weights[1]) / (2 * weights[2]) for side in (-1, 1)
-            ]
+            roots += [(side * sp.sqrt(int(part.discriminant())) - weights[1]) / (2 * weights[2]) for side in (-1, 1)]
         else:
             roots += [AlgebraicNumber(weights, position) for position in range(len(_isolated(weights, 64)))]
     return sorted(roots, key=approximate)

@@ -39,12 +39,8 @@ def simplest(point: Point, preferred: Point, works: Callable[[Point], bool]) -> 
     """Move each coordinate in turn to its preferred value, or a small fraction, if the point still works."""
     best = dict(point)
     for symbol, value in point.items():
-        nearby = (
-            [value.limit_denominator(limit) for limit in (1, 4, 10, 100, 10**4)] if value.is_Rational else []
-        )
-        for candidate in dict.fromkeys(
-            [*([preferred[symbol]] if symbol in preferred else []), *_SIMPLE, *nearby]
-        ):
+        nearby = [value.limit_denominator(limit) for limit in (1, 4, 10, 100, 10**4)] if value.is_Rational else []
+        for candidate in dict.fromkeys([*([preferred[symbol]] if symbol in preferred else []), *_SIMPLE, *nearby]):
             if candidate == value or works({**best, symbol: candidate}):
                 best[symbol] = candidate
                 break

@@ -86,7 +86,13 @@ class _Worker:
 
 
 _idle: list[_Worker] = []
-atexit.register(lambda: [worker.stop() for worker in _idle])
+_inherited: list[_Worker] = []  # Kept, since collecting one would close pipes that are the parent's.
+
+
+@atexit.register
+def _stop_idle_workers() -> None:
+    for worker in _idle:
+        worker.stop()
 
 
 def _ask(text: str, effort: Effort) -> Any:
@@ -99,9 +105,7 @@ def _ask(text: str, effort: Effort) -> Any:
         worker = _Worker()
     reply = None
     try:
-        worker.started = (
-            worker.started or worker.ask([str(path) for path in sys.path], _START_SECONDS) is not None
-        )
+        worker.started = worker.started or worker.ask([str(path) for path in sys.path], _START_SECONDS) is not None
         query = {"text": text, "milliseconds": int(effort.seconds * 1000), "steps": effort.steps}
         reply = worker.ask(query, effort.seconds + _GRACE_SECONDS) if worker.started else None
     finally:
@@ -110,9 +114,6 @@ def _ask(text: str, effort: Effort) -> Any:
         else:
             _idle.append(worker)
     return reply
-
-
-_inherited: list[_Worker] = []
 
 
 def solve(formula: Formula, ring: Ring, effort: Effort) -> dict[sp.Expr, sp.Expr] | bool | None:
@@ -146,9 +147,7 @@ def _formula(formula: Formula, ring: Ring) -> str:
     texts = [(_polynomial(poly), exponent) for poly, exponent in factors]
     product = " ".join(text if exponent % 2 else f"{text} {text}" for text, exponent in texts)
     defined = " ".join(_TESTS[logic.NONZERO].format(text) for text, exponent in texts if exponent < 0)
-    return (
-        f"(and true {defined} {_TESTS[formula.allowed].format(f'(* 1.0 {_constant(constant)} {product})')})"
-    )
+    return f"(and true {defined} {_TESTS[formula.allowed].format(f'(* 1.0 {_constant(constant)} {product})')})"
 
 
 def _constant(number: fmpq) -> str:

@@ -50,9 +50,7 @@ class Solver:
         defined += [part for equation in equations for part in logic.conjuncts(logic.is_real(equation))]
         inside = self.region.given(condition)
         condition = all_of([condition, *(part for part in defined if not logic.truth(part, inside.signs))])
-        for branch in self._eliminator.branches(
-            Branch(tuple(unknowns), tuple(equations), condition, {}, condition)
-        ):
+        for branch in self._eliminator.branches(Branch(tuple(unknowns), tuple(equations), condition, {}, condition)):
             for solution in self._finish(branch):
                 if solution.exists != FALSE:
                     yield replace(solution, point={unknown: solution.point[unknown] for unknown in unknowns})
@@ -138,17 +136,11 @@ class Solver:
         on_curve = self.region.given(own, *map(logic.zero, branch.equations))
         others = simplify(branch.condition, on_curve, self.groups)
         for side in 1, -1:
-            root = (
-                side * sp.sqrt(tidy(-c / a, self.region))
-                if b == 0
-                else (side * sp.sqrt(discriminant) - b) / (2 * a)
-            )
+            root = side * sp.sqrt(tidy(-c / a, self.region)) if b == 0 else (side * sp.sqrt(discriminant) - b) / (2 * a)
             if b == 0 and self.region.signs(a) != POSITIVE:
                 root = side * sp.sqrt(discriminant) / (2 * a)
             # The roots meet where the discriminant is zero, and there they count once.
-            real = all_of(
-                [logic.has_sign(discriminant, NONNEGATIVE if side > 0 else POSITIVE), logic.nonzero(a)]
-            )
+            real = all_of([logic.has_sign(discriminant, NONNEGATIVE if side > 0 else POSITIVE), logic.nonzero(a)])
             wanted = logic.map_atoms(
                 all_of([own, others]),
                 lambda atom, side=side: at_quadratic_root(atom, x, weights, side, self.region),  # type: ignore[misc]
@@ -176,9 +168,7 @@ class Solver:
             unique = None
         definition = Definition(unknowns, equations, all_of([own, others]), unique)
         exists = unique or logic.at(definition.chosen_by, definition.names)
-        if (
-            exists == TRUE and unique is None
-        ):  # Not "always": only that the named values solve their equations.
+        if exists == TRUE and unique is None:  # Not "always": only that the named values solve their equations.
             exists = logic.Sign(definition.names[unknowns[0]], logic.ANY_SIGN)
         return Solution(_point(branch, definition.names), exists, branch.history, definition, free)
 
@@ -201,9 +191,7 @@ class Solver:
             1,
             *(term for term in sp.Add.make_args(top) if closed.signs(term) in (POSITIVE, logic.NEGATIVE)),
         ]
-        for rising in (
-            turn * sp.Add(*[term / by for term in top.args]) for by in divisors[:3] for turn in (1, -1)
-        ):
+        for rising in (turn * sp.Add(*[term / by for term in top.args]) for by in divisors[:3] for turn in (1, -1)):
             slope = derivative(rising, x)
             # A positive slope that never falls carries the function past any bound.
             convex = logic.nonnegative(derivative(slope, x))
@@ -227,9 +215,7 @@ def with_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict[sp.Symb
         for known in points:
             values = {symbol: value for symbol, value in known.items() if symbol not in definition.unknowns}
             equations = [substitute(equation, values) for equation in definition.equations]
-            for found in Solver(Region()).solve(
-                equations, definition.unknowns, logic.at(definition.chosen_by, values)
-            ):
+            for found in Solver(Region()).solve(equations, definition.unknowns, logic.at(definition.chosen_by, values)):
                 if not found.definition and not found.free and holds_at(found.exists, {}):
                     extended.append(known | {name: found.point[x] for x, name in definition.names.items()})
         points = extended

@@ -63,9 +63,7 @@ class Writer:
         if 2 < len(poly) <= _MOST_TERMS_TO_GROUP:
             first, second = min(self._splits(poly), key=lambda pair: sum(map(self.length, pair)))
             if not second.is_zero():
-                return self.product(*factor(first), as_term=True) + self.product(
-                    *factor(second), as_term=True
-                )
+                return self.product(*factor(first), as_term=True) + self.product(*factor(second), as_term=True)
         return self.ring.expression(poly)
 
     def _splits(self, poly: Poly) -> Iterator[tuple[Poly, Poly]]:

@@ -61,18 +61,12 @@ class Power(sp.Function):
 
 def rebuild(kind: type[sp.Basic], *parts: sp.Basic) -> sp.Basic:
     """`kind(*parts)`, short of working out a power that could fill the memory."""
-    if kind is sp.exp and any(
-        isinstance(term.as_coeff_Mul()[1], sp.log) for term in sp.Add.make_args(parts[0])
-    ):
+    if kind is sp.exp and any(isinstance(term.as_coeff_Mul()[1], sp.log) for term in sp.Add.make_args(parts[0])):
         pieces = [term.as_coeff_Mul() for term in sp.Add.make_args(parts[0])]
         powers = [rebuild(sp.Pow, rest.args[0], k) for k, rest in pieces if isinstance(rest, sp.log)]
-        return sp.Mul(
-            *powers, sp.exp(sp.Add(*[k * rest for k, rest in pieces if not isinstance(rest, sp.log)]))
-        )
+        return sp.Mul(*powers, sp.exp(sp.Add(*[k * rest for k, rest in pieces if not isinstance(rest, sp.log)])))
     if kind is sp.Pow and parts[1].is_Rational and (parts[1].q > _MOST_ROOT or abs(parts[1].p) > _MOST_POWER):
-        number = sp.Mul(
-            *[part for part in sp.Mul.make_args(parts[0]) if not symbols_in(part) and part.is_positive]
-        )
+        number = sp.Mul(*[part for part in sp.Mul.make_args(parts[0]) if not symbols_in(part) and part.is_positive])
         if number != 1:
             return Power(number, parts[1]) * (parts[0] / number) ** parts[1]
     return kind(*parts)
@@ -116,9 +110,7 @@ def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if expression.is_Add:
         return sp.Add(*inner)
     if expression.is_Mul:
-        return sp.Add(
-            *[sp.Mul(*parts[:k], rate, *parts[k + 1 :]) for k, rate in enumerate(inner) if rate != 0]
-        )
+        return sp.Add(*[sp.Mul(*parts[:k], rate, *parts[k + 1 :]) for k, rate in enumerate(inner) if rate != 0])
     if expression.is_Pow:
         base, power = parts
         growth = expression * sp.log(base) * inner[1] if inner[1] != 0 else 0

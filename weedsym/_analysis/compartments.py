@@ -74,9 +74,7 @@ def _needs_a_host(model: Model, group: frozenset[sp.Symbol]) -> bool:
     """Whether the group can grow only where other states are present."""
     members = [state for state in model.states if state in group]
     others = [state for state in model.states if state not in group]
-    linear = sp.Matrix(
-        [[without(derivative(model._changes[x], y), members, model) for y in members] for x in members]
-    )
+    linear = sp.Matrix([[without(derivative(model._changes[x], y), members, model) for y in members] for x in members])
     alone = linear.applyfunc(lambda entry: without(entry, others, model))
     if not is_finite(sp.Tuple(*linear)) or not is_finite(sp.Tuple(*alone)):
         return False
@@ -88,9 +86,7 @@ def _needs_a_host(model: Model, group: frozenset[sp.Symbol]) -> bool:
 def _without_them(model: Model, states: States) -> list[Solution]:
     zeros, others = dict.fromkeys(states, sp.S.Zero), [state for state in model.states if state not in states]
     changes = [substitute(model._changes[state], zeros) for state in others]
-    return list(
-        Solver(model._region, model._groups).solve(changes, others, logic.at(model._state_condition, zeros))
-    )
+    return list(Solver(model._region, model._groups).solve(changes, others, logic.at(model._state_condition, zeros)))
 
 
 def free_of(model: Model, states: States) -> Solution:

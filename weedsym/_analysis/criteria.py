@@ -44,10 +44,7 @@ def _hurwitz_matrices(a: Sequence[sp.Expr]) -> list[Rows]:
     n = len(a) - 1
 
     def leading(order: int) -> Rows:
-        return [
-            [a[k] if 0 <= (k := 2 * j - i + 1) <= n else sp.S.Zero for j in range(order)]
-            for i in range(order)
-        ]
+        return [[a[k] if 0 <= (k := 2 * j - i + 1) <= n else sp.S.Zero for j in range(order)] for i in range(order)]
 
     return [[[a[k]]] for k in range(n, 0, -2)] + [leading(order) for order in range(n - 1, 0, -2)]
 
@@ -99,9 +96,7 @@ def _conditions(polynomial: Given, variable: Given, kind: str) -> tuple[sp.Basic
         raise WeedsymError(f"Expected a polynomial in {name} of degree 1 or more, but got {expression}.")
     lead, *rest = sp.Poly(expression, found[0]).all_coeffs()
     try:
-        return tuple(
-            logic.to_sympy(logic.positive(part)) for part in criteria([w / lead for w in rest], kind)
-        )
+        return tuple(logic.to_sympy(logic.positive(part)) for part in criteria([w / lead for w in rest], kind))
     except GaveUp as reason:
         raise WeedsymError(f"Gave up: {reason}.") from None
 

@@ -57,9 +57,7 @@ class Equilibria(Sequence[Equilibrium]):
             wanted = {model._vocabulary.symbol(state, model.states, "state") for state in present}
             found = [item for item in found if {x for x, value in item.point.items() if value != 0} == wanted]
         if len(found) != 1:
-            raise WeedsymError(
-                f"{len(found)} equilibria have just {list(present)} present, not one. See {self!r}."
-            )
+            raise WeedsymError(f"{len(found)} equilibria have just {list(present)} present, not one. See {self!r}.")
         return found[0]
 
 
@@ -93,22 +91,19 @@ def _find(model: Model, seconds: float) -> Equilibria:
             exceptions = within(seconds, shortened)
     except GaveUp as cause:
         reason = f"the search stopped: {cause}"
-    if logic.TRUE in exceptions or any(
-        not logic.symbols_of(part) for part in exceptions if part != logic.FALSE
-    ):
+    if logic.TRUE in exceptions or any(not logic.symbols_of(part) for part in exceptions if part != logic.FALSE):
         reason = reason or "a divisor could not be told from zero"
     items = [Equilibrium(model, solution, seconds) for solution in sorted(found, key=_order)]
-    with suppress(GaveUp):
-        within(seconds, lambda: [item._check() for item in items])
+    for item in items:
+        with suppress(GaveUp):
+            within(seconds, item._check)
     conditions = tuple(logic.to_sympy(part) for part in dict.fromkeys(exceptions) if logic.symbols_of(part))
     return Equilibria(tuple(items), conditions, reason)
 
 
 def _order(solution: Solution) -> tuple[Any, ...]:
     absent = [value == 0 for value in solution.point.values()]
-    numbers = (
-        [] if symbols_in(sp.Tuple(*solution.point.values())) else map(approximate, solution.point.values())
-    )
+    numbers = [] if symbols_in(sp.Tuple(*solution.point.values())) else map(approximate, solution.point.values())
     return absent.count(False), absent, list(numbers)
 
 

@@ -59,9 +59,7 @@ class Equilibrium:
         self.free = solution.free
 
     def __repr__(self) -> str:
-        return (
-            f"Equilibrium({', '.join(f'{state} = {to_text(value)}' for state, value in self.point.items())})"
-        )
+        return f"Equilibrium({', '.join(f'{state} = {to_text(value)}' for state, value in self.point.items())})"
 
     @cached_property
     def defined_by(self) -> tuple[sp.Eq, ...]:
@@ -87,9 +85,7 @@ class Equilibrium:
         variable = eigenvalue_symbol(self.model)
 
         def product() -> sp.Expr:
-            return sp.Mul(
-                *[polynomial([*map(self._closed, weights)], variable) for weights in self._all_factors]
-            )
+            return sp.Mul(*[polynomial([*map(self._closed, weights)], variable) for weights in self._all_factors])
 
         found = limited("the characteristic polynomial", self._time_limit, product)
         cases = []
@@ -97,9 +93,7 @@ class Equilibrium:
             # Well outside the spectrum, the determinant is well conditioned.
             far = int(2 * np.nan_to_num(np.abs(matrix).sum(axis=1).max())) + 1
             with np.errstate(all="ignore"):
-                cases.append(
-                    ({**point, variable: sp.Integer(far)}, np.linalg.det(far * np.eye(len(matrix)) - matrix))
-                )
+                cases.append(({**point, variable: sp.Integer(far)}, np.linalg.det(far * np.eye(len(matrix)) - matrix)))
         self_check.compare("characteristic polynomial", [found], cases)
         return found
 
@@ -109,9 +103,7 @@ class Equilibrium:
 
         def conditions() -> tuple[sp.Basic, ...]:
             factors = [[*map(self._closed, weights)] for weights in self._all_factors]
-            return tuple(
-                logic.to_sympy(positive(part)) for w in factors for part in criteria(w, self.model.kind)
-            )
+            return tuple(logic.to_sympy(positive(part)) for w in factors for part in criteria(w, self.model.kind))
 
         return limited("the stability criteria", self._time_limit, conditions)
 
@@ -126,18 +118,14 @@ class Equilibrium:
 
         numbers = self.model._read_values(values)
         if missing := [parameter for parameter in self.model.parameters if parameter not in numbers]:
-            raise WeedsymError(
-                f"No value was given for {', '.join(map(str, missing))}. Every parameter needs one."
-            )
+            raise WeedsymError(f"No value was given for {', '.join(map(str, missing))}. Every parameter needs one.")
         found = []
         for point in with_roots(numbers, self._symbols) if not self.free else []:
             if holds_at(self._solution.exists, point):
                 here = self_check.values(self.point.values(), point)
                 for other in equilibria(self.model.at(numbers), time_limit=self._time_limit):
                     if not other.free and not other.defined_by:
-                        found += [other] * np.allclose(
-                            self_check.values(other.point.values(), {}), here, 1e-12, 1e-30
-                        )
+                        found += [other] * np.allclose(self_check.values(other.point.values(), {}), here, 1e-12, 1e-30)
         if len(found) != 1:
             raise WeedsymError(
                 f"{self!r} gives {len(found)} single points at these values, not one. "
@@ -154,17 +142,13 @@ class Equilibrium:
     @cached_property
     def _known(self) -> dict[sp.Symbol, sp.Expr]:
         """The coordinates that are no longer than their names."""
-        return {
-            x: value for x, value in self.point.items() if value.is_Rational or value in self.model.parameters
-        }
+        return {x: value for x, value in self.point.items() if value.is_Rational or value in self.model.parameters}
 
     @cached_property
     def _region(self) -> Region:
         """The parameters for which it exists."""
         signs = [
-            part
-            for part in logic.conjuncts(self.model._state_condition)
-            if logic.symbols_of(part) <= {*self.free}
+            part for part in logic.conjuncts(self.model._state_condition) if logic.symbols_of(part) <= {*self.free}
         ]
         return self.model._region.given(*signs, self._solution.exists)
 
@@ -206,9 +190,7 @@ class Equilibrium:
         found = []
         for block in self._blocks:
             pivots = perron_conditions(block, self.model._neutral, self._local)
-            found += pivots or [
-                part for weights in self._factors(block) for part in criteria(weights, self.model.kind)
-            ]
+            found += pivots or [part for weights in self._factors(block) for part in criteria(weights, self.model.kind)]
         return found
 
     @cached_property
@@ -221,11 +203,7 @@ class Equilibrium:
         def shortened() -> Formula:
             # With one equation left, the coefficient test can trade a parameter for the root.
             named = self.model._region if self._solution.definition else None
-            doubtful = [
-                e
-                for e in expressions
-                if not named or named.signs(substitute(e, self.point)) != logic.POSITIVE
-            ]
+            doubtful = [e for e in expressions if not named or named.signs(substitute(e, self.point)) != logic.POSITIVE]
             return binding(doubtful, self._local, self.model._groups)
 
         with suppress(GaveUp):
@@ -236,21 +214,15 @@ class Equilibrium:
     def _stable(self) -> Formula:
         condition = logic.at(self._stable_by_name, self.point)
         short = [part for part in logic.conjuncts(condition) if length(part) <= MOST_SIZE // 2]
-        if condition != self._stable_by_name or (
-            condition not in (TRUE, FALSE) and self._solution.exists != TRUE
-        ):
+        if condition != self._stable_by_name or (condition not in (TRUE, FALSE) and self._solution.exists != TRUE):
             with suppress(GaveUp):
-                shorter = within(
-                    self._time_limit, lambda: simplify(all_of(short), self._region, self.model._groups)
-                )
+                shorter = within(self._time_limit, lambda: simplify(all_of(short), self._region, self.model._groups))
                 if length(shorter) <= length(all_of(short)):
                     condition = all_of([shorter, *(p for p in logic.conjuncts(condition) if p not in short)])
         for point, matrix in self._numeric_jacobians:
             margin = self_check.stability_margin(matrix, self.model.kind)
             if np.isfinite(margin):
-                self_check.require(
-                    holds_at(condition, point) is not (margin < 0), "stability condition", point
-                )
+                self_check.require(holds_at(condition, point) is not (margin < 0), "stability condition", point)
         return condition
 
     # Checks against the original equations.
@@ -269,8 +241,7 @@ class Equilibrium:
     def _numeric_jacobians(self) -> list[tuple[Point, np.ndarray]]:
         sides, states = list(self.model.rhs.values()), self.model.states
         return [
-            (point, self_check.difference_jacobian(sides, states, self._state_at(point)))
-            for point in self._samples
+            (point, self_check.difference_jacobian(sides, states, self._state_at(point))) for point in self._samples
         ]
 
     def _check(self) -> None:

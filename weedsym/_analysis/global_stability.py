@@ -49,9 +49,7 @@ class GlobalStability(Property):
         item = self.equilibrium
         candidates = [item._stable]
         if self.model.kind == "map" and len(self.model.states) == 1 and not self._is_origin:
-            candidates.insert(
-                0, simplify(nonnegative(item.jacobian[0, 0] + 1), item._region, self.model._groups)
-            )
+            candidates.insert(0, simplify(nonnegative(item.jacobian[0, 0] + 1), item._region, self.model._groups))
         argument = Argument(None, (("It is not locally stable.",),))
         for condition in dict.fromkeys(candidates):
             if condition != FALSE:
@@ -92,11 +90,7 @@ class GlobalStability(Property):
         if is_smooth(rate, (x,), region.given(nonnegative(x))) and crossings.proves(falls, EFFORT):
             return Argument(
                 True,
-                (
-                    (
-                        "The rate falls through each of its positive zeros, so it has one, and points towards it.",
-                    ),
-                ),
+                (("The rate falls through each of its positive zeros, so it has one, and points towards it.",),),
             )
         return Argument(None, (("The positive equilibrium is not shown to be the only one.",),))
 
@@ -106,21 +100,13 @@ class GlobalStability(Property):
             if self._repels(region):
                 return Argument(
                     False,
-                    (
-                        (
-                            "An eigenvalue is beyond the boundary of stability, so it is not even locally stable.",
-                        ),
-                    ),
+                    (("An eigenvalue is beyond the boundary of stability, so it is not even locally stable.",),),
                 )
         for other in equilibria(model, time_limit=item._time_limit) if not model.parameters else ():
             if other.free or other.defined_by or item.defined_by or other._solution.exists != TRUE:
                 continue
             apart = logic.any_of(logic.nonzero(other.point[x] - item.point[x]) for x in model.states)
-            start = (
-                TRUE
-                if self._is_origin or not model.nonnegative
-                else all_of(map(positive, other.point.values()))
-            )
+            start = TRUE if self._is_origin or not model.nonnegative else all_of(map(positive, other.point.values()))
             if logic.truth(all_of([apart, start]), region.signs):
                 return Argument(
                     False,
@@ -135,9 +121,7 @@ class GlobalStability(Property):
         """A strictly negative criterion puts a root strictly outside, since inside or on the boundary none is."""
         item = self.equilibrium
         # On the boundary of the orthant, an unstable direction may point out of it unless the orthant is kept.
-        inward = (
-            not self.model.nonnegative or 0 not in item.point.values() or keeps_orthant(self.model, region)
-        )
+        inward = not self.model.nonnegative or 0 not in item.point.values() or keeps_orthant(self.model, region)
         outside = logic.any_of(positive(-substitute(part, item.point)) for part in item._all_criteria)
         return inward and region.proves(outside, EFFORT)
 

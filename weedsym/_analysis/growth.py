@@ -46,9 +46,7 @@ class Growth:
     def reproductive_values(self) -> sp.ImmutableMatrix:
         """The left eigenvector, scaled so that its product with `stable_stages` is 1."""
         vector = self._eigenvector(self.matrix.T, "reproductive values")
-        return (vector / sum(v * w for v, w in zip(vector, self.stable_stages, strict=True))).applyfunc(
-            self._tidy
-        )
+        return (vector / sum(v * w for v, w in zip(vector, self.stable_stages, strict=True))).applyfunc(self._tidy)
 
     def _tidy(self, entry: sp.Expr) -> sp.Expr:
         return tidy(entry, self.model._region, self.model._groups)
@@ -66,13 +64,9 @@ class Growth:
             dict(enumerate(matrix[i, self._leader] for i in others))
         )
         entries.insert(self._leader, sp.S.One)
-        points = self_check.sample_points(
-            self.model._region, symbols_in(sp.Tuple(*entries, *matrix, self.rate))
-        )
+        points = self_check.sample_points(self.model._region, symbols_in(sp.Tuple(*entries, *matrix, self.rate)))
         images = list(matrix * sp.Matrix(entries))
-        self_check.compare(
-            what, [self.rate * x for x in entries], [(p, self_check.values(images, p)) for p in points]
-        )
+        self_check.compare(what, [self.rate * x for x in entries], [(p, self_check.values(images, p)) for p in points])
         return sp.ImmutableMatrix(entries)
 
 
@@ -87,12 +81,8 @@ def growth(model: Model, *, time_limit: float = DEFAULT_SECONDS) -> Growth:
 def _derive(model: Model) -> Growth:
     region, origin = model._region, dict.fromkeys(model.states, sp.S.Zero)
     if any(without(change, model.states, model) != 0 for change in model._changes.values()):
-        raise WeedsymError(
-            "The origin is not an equilibrium of this model, so it has no growth rate at low density."
-        )
-    matrix = raw_jacobian(model).applyfunc(
-        lambda x: tidy(evaluated(x, origin, region), region, model._groups)
-    )
+        raise WeedsymError("The origin is not an equilibrium of this model, so it has no growth rate at low density.")
+    matrix = raw_jacobian(model).applyfunc(lambda x: tidy(evaluated(x, origin, region), region, model._groups))
     for (i, j), entry in matrix.todok().items():
         if (i != j or model.kind == "map") and not region.proves(logic.nonnegative(entry)):
             raise WeedsymError(

@@ -64,11 +64,7 @@ class IntervalMap:
         ):
             return Argument(
                 None,
-                (
-                    (
-                        "The starts with a positive image are not shown to form an interval that the map keeps.",
-                    ),
-                ),
+                (("The starts with a positive image are not shown to form an interval that the map keeps.",),),
             )
         if not inside.given(zero(f - x)).proves(positive(1 - self.slope), EFFORT):
             return Argument(None, (("The positive fixed point is not shown to be the only one.",),))
@@ -77,9 +73,7 @@ class IntervalMap:
         )
         lines: list[Line] = [
             ("The map is smooth and keeps the starts with ", starts, ", which are the starts meant."),
-            (
-                "Its slope is below 1 at every positive fixed point, so there is one, and orbits move towards it.",
-            ),
+            ("Its slope is below 1 at every positive fixed point, so there is one, and orbits move towards it.",),
         ]
         left = inside
         for covers, reason in self._tests(inside, whole):
@@ -92,7 +86,8 @@ class IntervalMap:
             reason = (
                 "The map has at most one critical point, a maximum, its Schwarzian ",
                 schwarzian(self.model),
-                " is negative, and the slope at the fixed point is at least −1. By Singer's theorem it attracts every start.",
+                " is negative, and the slope at the fixed point is at least −1. "
+                "By Singer's theorem it attracts every start.",
             )
             return Argument(True, (*lines, ("Elsewhere: ", *reason) if left is not inside else reason))
         return Argument(
@@ -145,9 +140,7 @@ class IntervalMap:
         if self.model.parameters or not is_rational(self.f):
             return None
         x, second = self.x, self._of(self.f)
-        found = self.region.given(
-            positive(x), positive(self.f), nonzero(self.f - x), zero(second - x)
-        ).search(EFFORT)
+        found = self.region.given(positive(x), positive(self.f), nonzero(self.f - x), zero(second - x)).search(EFFORT)
         if not isinstance(found, Witness):
             return None
         point = found.point[x]

@@ -56,9 +56,7 @@ def evaluated(entry: sp.Expr, values: dict[sp.Symbol, sp.Expr], region: Region) 
     else:
         entry = substitute(entry, values)
     if not is_finite(entry):
-        raise WeedsymError(
-            "The model has no derivative at this equilibrium, so linearisation says nothing of it."
-        )
+        raise WeedsymError("The model has no derivative at this equilibrium, so linearisation says nothing of it.")
     return entry
 
 
@@ -73,10 +71,7 @@ def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Regio
             continue
         equations = [substitute(change, known), *(solved if len(model.states) <= 4 else [])]
         rows.append(
-            [
-                _reduced(entry, equations, local, model._groups) if j != i else entry
-                for j, entry in enumerate(row)
-            ]
+            [_reduced(entry, equations, local, model._groups) if j != i else entry for j, entry in enumerate(row)]
         )
         options = [_reduced(row[i], equations, local, model._groups)]
         if state not in known and 0 not in local.signs(state):
@@ -92,9 +87,7 @@ def _is_equation(part: logic.Formula) -> bool:
     return isinstance(part, logic.Sign) and part.allowed == logic.ZERO
 
 
-def _reduced(
-    entry: sp.Expr, equations: Sequence[sp.Expr], local: Region, groups: Sequence[sp.Expr]
-) -> sp.Expr:
+def _reduced(entry: sp.Expr, equations: Sequence[sp.Expr], local: Region, groups: Sequence[sp.Expr]) -> sp.Expr:
     with suppress(GaveUp):
         chart = local.chart(entry, *equations)
         writer, best = Writer(chart, groups), chart.ring.fraction(local.normal(entry))
@@ -106,9 +99,7 @@ def _reduced(
             open_factors = [poly for poly in factors if 0 in chart.signs_of(poly)]
             vanishing += open_factors if len(open_factors) == 1 and open_factors[0] not in vanishing else []
         while True:
-            shortest = min(
-                [best, *_rewritings(best, vanishing, writer)], key=lambda pair: _length(pair, writer)
-            )
+            shortest = min([best, *_rewritings(best, vanishing, writer)], key=lambda pair: _length(pair, writer))
             if shortest is best:
                 return min(writer.fraction(*best), entry, key=size)
             best = shortest
@@ -143,9 +134,7 @@ def _rewritings(fraction: Fraction, vanishing: Sequence[Poly], writer: Writer) -
                     yield lowest_terms(*sides)
 
 
-def characteristic_factors(
-    block: sp.MatrixBase, region: Region, groups: Sequence[sp.Expr]
-) -> list[list[sp.Expr]]:
+def characteristic_factors(block: sp.MatrixBase, region: Region, groups: Sequence[sp.Expr]) -> list[list[sp.Expr]]:
     """The monic factors of det(λI - block), each as its coefficients after the leading 1."""
     if block.rows == 1:
         return [[-block[0, 0]]]
@@ -161,11 +150,7 @@ def characteristic_factors(
     found = []
     for poly, repeats in factor(determinant(rows))[1]:
         *rest, lead = coefficients(poly, index)
-        found += (
-            [[writer.fraction(*lowest_terms(weight, lead)) for weight in reversed(rest)]] * repeats
-            if rest
-            else []
-        )
+        found += [[writer.fraction(*lowest_terms(weight, lead)) for weight in reversed(rest)]] * repeats if rest else []
     return found
 
 

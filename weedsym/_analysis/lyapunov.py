@@ -22,9 +22,7 @@ from weedsym._model.models import Model
 def keeps_orthant(model: Model, region: Region) -> bool:
     """Whether states that start non-negative are shown to stay so."""
     orthant = region.given(*map(nonnegative, model.states))
-    sides = [
-        side if model.kind == "map" else substitute(side, {x: sp.S.Zero}) for x, side in model.rhs.items()
-    ]
+    sides = [side if model.kind == "map" else substitute(side, {x: sp.S.Zero}) for x, side in model.rhs.items()]
     smooth = all(is_smooth(side, model.states, orthant) for side in model.rhs.values())
     return smooth and all(orthant.proves(nonnegative(side), EFFORT) for side in sides)
 
@@ -37,12 +35,8 @@ def dies_out(origin: Equilibrium, region: Region) -> Argument:
     matrix, states = origin.jacobian, sp.Matrix(model.states)
     links = [entry for (i, j), entry in matrix.todok().items() if i != j or model.kind == "map"]
     bounds = [linear - side for linear, side in zip(matrix * states, model.rhs.values(), strict=True)]
-    if region.proves(origin._stable, EFFORT) and all(
-        orthant.proves(nonnegative(x)) for x in [*links, *bounds]
-    ):
-        reason = (
-            "The states stay non-negative and never exceed those of the linearised model, which is stable."
-        )
+    if region.proves(origin._stable, EFFORT) and all(orthant.proves(nonnegative(x)) for x in [*links, *bounds]):
+        reason = "The states stay non-negative and never exceed those of the linearised model, which is stable."
         return Argument(True, ((reason,),))
     with suppress(WeedsymError):
         if found := _by_weighted_total(model, region, orthant):
@@ -62,9 +56,7 @@ def _by_weighted_total(model: Model, region: Region, orthant: Region) -> Argumen
     total, births = _weighted(weights, model.states), _weighted(breeding, model.states)
     slack = -(1 - split.value) * births - _weighted(weights, list(model._changes.values()))
     defined = [logic.nonzero(pole) for pole in logic.poles(slack + total) if not pole.has(*model.states)]
-    signs = all_of(
-        [*defined, positive(1 - split.value), *map(positive, weights), *map(nonnegative, breeding)]
-    )
+    signs = all_of([*defined, positive(1 - split.value), *map(positive, weights), *map(nonnegative, breeding)])
     if not region.proves(signs, EFFORT) or not orthant.proves(nonnegative(slack), EFFORT):
         return None
     # LaSalle: on the limit set nothing breeds, and a state that feeds an absent one is absent too.
@@ -90,9 +82,7 @@ def _by_weighted_total(model: Model, region: Region, orthant: Region) -> Argumen
                 fall,
                 f" in each {'step' if model.kind == 'map' else 'unit of time'}.",
             ),
-            (
-                "A linear Lyapunov function falls along every orbit but the origin, so every start dies out (LaSalle).",
-            ),
+            ("A linear Lyapunov function falls along every orbit but the origin, so every start dies out (LaSalle).",),
         ),
     )
 

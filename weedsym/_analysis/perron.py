@@ -35,12 +35,8 @@ def block_roots(matrix: sp.MatrixBase, name: str, region: Region, groups: Sequen
         if has_rank_one(block, region) or block.rows == 1:
             found.append(block.trace())
         else:
-            label = (
-                name if not any(hasattr(root, "definition") for root in found) else f"{name}{len(found) + 1}"
-            )
-            found.append(
-                _leading(characteristic_factors(block, region, groups), sp.Symbol(label), region, groups)
-            )
+            label = name if not any(hasattr(root, "definition") for root in found) else f"{name}{len(found) + 1}"
+            found.append(_leading(characteristic_factors(block, region, groups), sp.Symbol(label), region, groups))
     return found
 
 
@@ -54,9 +50,7 @@ def _largest_root(weights: list[sp.Expr], region: Region, groups: Sequence[sp.Ex
     return None
 
 
-def _leading(
-    factors: list[list[sp.Expr]], x: sp.Symbol, region: Region, groups: Sequence[sp.Expr]
-) -> sp.Expr:
+def _leading(factors: list[list[sp.Expr]], x: sp.Symbol, region: Region, groups: Sequence[sp.Expr]) -> sp.Expr:
     factors = [weights for weights in factors if weights != [0]] or [[sp.S.Zero]]
     if all(len(weights) == 1 for weights in factors):
         return largest([-weights[0] for weights in factors], region)

@@ -46,9 +46,7 @@ class Property(ABC):
         return _Fails(self)
 
     def __bool__(self) -> bool:
-        raise WeedsymError(
-            "This is a claim, not a truth value. Give it to Paper.statement, and use ~ to deny it."
-        )
+        raise WeedsymError("This is a claim, not a truth value. Give it to Paper.statement, and use ~ to deny it.")
 
 
 class _Fails(Property):

@@ -87,9 +87,7 @@ def r0(
     """
     require_model(model, autonomous_for="R0")
     if births is not None and not isinstance(births, Mapping):
-        raise WeedsymError(
-            "`births` must be a dictionary from states to their terms, such as {'E': 'beta*S*I'}."
-        )
+        raise WeedsymError("`births` must be a dictionary from states to their terms, such as {'E': 'beta*S*I'}.")
     automatic = births is None and states is None and at is None
     if automatic and "r0" in model._memo:
         return model._memo["r0"]
@@ -97,9 +95,7 @@ def r0(
     return model._memo.setdefault("r0", result) if automatic else result
 
 
-def _derive(
-    model: Model, births: Mapping | None, states: Iterable[Given] | None, at: Mapping | None
-) -> Reproduction:
+def _derive(model: Model, births: Mapping | None, states: Iterable[Given] | None, at: Mapping | None) -> Reproduction:
     def state(key: Given) -> sp.Symbol:
         return model._vocabulary.symbol(key, model.states, "state")
 
@@ -156,9 +152,7 @@ def _invaded(model: Model, counted: tuple[sp.Symbol, ...], given: dict) -> tuple
     region = model._region.given(exists, *free)
     for state, change in model._changes.items() if given else ():
         if not region.proves(logic.zero(substitute(change, point))) or any(point[x] != 0 for x in counted):
-            raise WeedsymError(
-                f"`at` is not an equilibrium without {to_text(counted)}: {state} does not stay there."
-            )
+            raise WeedsymError(f"`at` is not an equilibrium without {to_text(counted)}: {state} does not stay there.")
     return point, region, exists
 
 
@@ -167,27 +161,20 @@ def _hypotheses(
 ) -> Formula:
     """Where the split has the right signs and everyone eventually leaves. It is an error if that is nowhere."""
     if not F.todok():
-        raise WeedsymError(
-            f"No births or new infections were found for {to_text(states)}. Give them in `births`."
-        )
+        raise WeedsymError(f"No births or new infections were found for {to_text(states)}. Give them in `births`.")
     checks = [
-        (f"births into {states[i]} from {states[j]} are negative", nonnegative(x))
-        for (i, j), x in F.todok().items()
+        (f"births into {states[i]} from {states[j]} are negative", nonnegative(x)) for (i, j), x in F.todok().items()
     ]
     checks += [
         (f"what is left in the equation for {states[i]} is negative in {states[j]}", nonnegative(entry))
         for (i, j), entry in T.todok().items()
         if i != j or model.kind == "map"
     ]
-    checks += [
-        ("without births, individuals would not die out", logic.positive(x)) for x in elimination.pivots
-    ]
+    checks += [("without births, individuals would not die out", logic.positive(x)) for x in elimination.pivots]
     doubtful = [(fault, check) for fault, check in checks if not logic.truth(check, region.signs)]
     valid = simplify(all_of(check for _, check in doubtful), region, model._groups)
     if valid == FALSE:
-        faults = [fault for fault, check in doubtful if region.given(check).is_empty()] or [
-            "its hypotheses conflict"
-        ]
+        faults = [fault for fault, check in doubtful if region.given(check).is_empty()] or ["its hypotheses conflict"]
         raise WeedsymError(f"This is no next-generation split: {faults[0]}. Give other terms in `births`.")
     return valid
 
@@ -200,17 +187,13 @@ def _small_domain(F: sp.Matrix, elimination: Elimination) -> sp.ImmutableMatrix:
         lifetimes = [elimination.solve({i: F[i, j] for i in rows}) for j in columns]
         return sp.ImmutableMatrix([[lifetime[i] for lifetime in lifetimes] for i in columns])
     lifetimes = [elimination.solve({j: sp.S.One}) for j in rows]
-    return sp.ImmutableMatrix(
-        [[sp.Add(*[F[i, k] * time[k] for k in columns]) for time in lifetimes] for i in rows]
-    )
+    return sp.ImmutableMatrix([[sp.Add(*[F[i, k] * time[k] for k in columns]) for time in lifetimes] for i in rows])
 
 
 def _shorter(value: sp.Expr, region: Region, model: Model) -> sp.Expr:
     """A sum over paths says more than its nested form, so it stays unless that is far shorter."""
     paths = value.is_Add and not any(part.is_Add for term in value.args for part in term.args)
-    tidied = (
-        value if paths or (value.is_Pow and not value.exp.is_Integer) else tidy(value, region, model._groups)
-    )
+    tidied = value if paths or (value.is_Pow and not value.exp.is_Integer) else tidy(value, region, model._groups)
     return tidied if size(tidied) < size(value) or not value.is_Add else value
 
 
@@ -222,10 +205,6 @@ def _check(result: Reproduction) -> None:
         births = self_check.difference_jacobian(list(result.births.values()), result.states, state)
         whole = self_check.difference_jacobian([model.rhs[x] for x in result.states], result.states, state)
         leaving = model._neutral * np.eye(len(whole)) - whole + births
-        if (
-            np.isfinite(leaving).all()
-            and np.linalg.cond(leaving) < 1e7
-            and holds_at(result._region.condition, point)
-        ):
+        if np.isfinite(leaving).all() and np.linalg.cond(leaving) < 1e7 and holds_at(result._region.condition, point):
             cases.append((point, np.abs(np.linalg.eigvals(births @ np.linalg.inv(leaving))).max()))
     self_check.compare("R0", [result.value], cases)

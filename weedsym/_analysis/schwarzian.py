@@ -20,9 +20,7 @@ def schwarzian(model: Model, *, time_limit: float = DEFAULT_SECONDS) -> sp.Expr:
             f"The Schwarzian is for a map with one state, and this is a {model.kind} with {len(model.states)}."
         )
     if "schwarzian" not in model._memo:
-        model._memo["schwarzian"] = limited(
-            "the Schwarzian", checked_limit(time_limit), lambda: _derive(model)
-        )
+        model._memo["schwarzian"] = limited("the Schwarzian", checked_limit(time_limit), lambda: _derive(model))
     return model._memo["schwarzian"]
 
 
@@ -38,7 +36,7 @@ def _derive(model: Model) -> sp.Expr:
     for point in self_check.sample_points(region, symbols_in(f) | {x}):
         first, second, third = (self_check.differences([f], point, x, order)[0] for order in (1, 2, 3))
         with np.errstate(all="ignore"):
-            cases.append((point, [third / first, 1.5 * (second / first) ** 2]))
+            cases.append((point, np.array([third / first, 1.5 * (second / first) ** 2])))
     # Compared with its second term added back, since the two terms may cancel exactly.
     self_check.compare("Schwarzian", [result + 3 * bend**2 / 2, 3 * bend**2 / 2], cases)
     return result

@@ -6,7 +6,7 @@ floating point is evaluated again in interval arithmetic before it is blamed.
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import sympy as sp
@@ -58,9 +58,7 @@ def compare(what: str, derived: Sequence[sp.Expr], cases: Iterable[tuple[Point, 
     for point, expected in cases:
         expected = np.asarray(expected, dtype=float).ravel()
         with np.errstate(all="ignore"), suppress(NameError, ArithmeticError, TypeError):
-            if _close(
-                np.array(function(*[np.float64(approximate(point[s])) for s in symbols]), float), expected
-            ):
+            if _close(np.array(function(*[np.float64(approximate(point[s])) for s in symbols]), float), expected):
                 continue
         found = np.array([approximate(expression, point) for expression in derived])
         require(_close(found, expected), what, point)
@@ -70,9 +68,7 @@ def values(expressions: Iterable[sp.Expr], point: Point) -> np.ndarray:
     return differences(list(expressions), point, None, order=0)
 
 
-def differences(
-    expressions: Sequence[sp.Expr], point: Point, along: sp.Symbol | None, order: int = 1
-) -> np.ndarray:
+def differences(expressions: Sequence[sp.Expr], point: Point, along: sp.Symbol | None, order: int = 1) -> np.ndarray:
     """Forward differences at high precision: derivatives that owe nothing to symbolic differentiation."""
     with ctx.workprec(_PRECISION), suppress(Undefined):
         samples = []
@@ -82,7 +78,7 @@ def differences(
         for _ in range(order):
             samples = [
                 [(b - a) * int(_STEP.q) for a, b in zip(before, after, strict=True)]
-                for before, after in zip(samples, samples[1:], strict=False)
+                for before, after in pairwise(samples)
             ]
         return np.array([float(x) if x.rad() < 1e-12 * (1 + abs(x.mid())) else np.nan for x in samples[0]])
     return np.full(len(expressions), np.nan)

@@ -34,17 +34,11 @@ def automatic_births(model: Model, states: tuple[sp.Symbol, ...], slopes: Slopes
     ]
     gains = [t for t in terms if not all(region.signs(slope) <= NONPOSITIVE for _, slope in t.slopes)]
     hosts = set(model.states) - set(states)
-    births = [
-        term
-        for term in gains
-        if symbols_in(term.expression) & hosts and not _is_survival(term, model, region)
-    ]
+    births = [term for term in gains if symbols_in(term.expression) & hosts and not _is_survival(term, model, region)]
     if model.kind == "flow":
         births += [term for term in gains if term not in births and _is_contact(term, model)]
     losses = [term for term in terms if term not in gains]
-    births += _unaffordable(
-        [term for term in gains if term not in births], losses, bool(births), model, region
-    )
+    births += _unaffordable([term for term in gains if term not in births], losses, bool(births), model, region)
     if not births:
         births = [term for term in gains if _goes_back(term, states)] or gains
     return {state: sp.Add(*[term.expression for term in births if term.target == state]) for state in states}
@@ -57,9 +51,7 @@ def _pieces(expression: sp.Expr, model: Model, slopes: Slopes, region: Region) -
         return all(region.signs(slope) <= NONNEGATIVE for slope in slopes(term).values())
 
     for term in sp.Add.make_args(expression):
-        sums = [
-            part for part in sp.Mul.make_args(term) if part.is_Add and symbols_in(part) & set(model.states)
-        ]
+        sums = [part for part in sp.Mul.make_args(term) if part.is_Add and symbols_in(part) & set(model.states)]
         parts = [term / sums[0] * part for part in sums[0].args] if len(sums) == 1 else []
         active = [part for part in parts if slopes(part)]
         if len(active) > 1 and (not gains(term) or all(map(gains, active))):
@@ -70,18 +62,14 @@ def _pieces(expression: sp.Expr, model: Model, slopes: Slopes, region: Region) -
 
 
 def _is_contact(term: _Term, model: Model) -> bool:
-    return any(
-        symbols_in(derivative(term.expression, source)) & set(model.states) for source, _ in term.slopes
-    )
+    return any(symbols_in(derivative(term.expression, source)) & set(model.states) for source, _ in term.slopes)
 
 
 def _is_survival(term: _Term, model: Model, region: Region) -> bool:
     """In a map, a host-dependent share of a state that stays where it is."""
     stays = [source for source, _ in term.slopes] == [term.target]
     hosts = list(symbols_in(term.expression) & set(model.states) - {term.target})
-    return (
-        model.kind == "map" and stays and term.expression.xreplace(dict.fromkeys(hosts, 0)) not in (0, sp.nan)
-    )
+    return model.kind == "map" and stays and term.expression.xreplace(dict.fromkeys(hosts, 0)) not in (0, sp.nan)
 
 
 def _goes_back(term: _Term, states: tuple[sp.Symbol, ...]) -> bool:

@@ -45,7 +45,5 @@ def load_papers(path: Path) -> dict[str, Paper]:
         raise WeedsymError(f"{path} is not a derivation. That is a Python file that builds a weedsym.Paper.")
     papers = {value: name for name, value in run_program(path).items() if isinstance(value, Paper)}
     if not any(list(paper) for paper in papers):
-        raise WeedsymError(
-            f"{path} has no claims. Assign paper = weedsym.Paper(title, model) in it, and add some."
-        )
+        raise WeedsymError(f"{path} has no claims. Assign paper = weedsym.Paper(title, model) in it, and add some.")
     return {path.stem if len(papers) == 1 else f"{path.stem}.{name}": paper for paper, name in papers.items()}

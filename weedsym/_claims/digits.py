@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -31,9 +32,7 @@ class Digits:
         if fraction := _FRACTION.fullmatch(text):
             return cls(text, sp.Rational(*map(int, fraction.groups())), sp.S.Zero)
         if not (match := _DECIMAL.fullmatch(text)):
-            raise WeedsymError(
-                f"Expected a number as it is printed, such as '7.07' or '1.2e-3', but got {printed!r}."
-            )
+            raise WeedsymError(f"Expected a number as it is printed, such as '7.07' or '1.2e-3', but got {printed!r}.")
         number = Decimal(match[1])
         scale = sp.Rational(1, 100) if match[2] else sp.S.One
         unit = sp.Integer(10) ** number.as_tuple().exponent * scale
@@ -59,24 +58,18 @@ class Digits:
             "within tolerance": self.within(true, atol + rtol * abs(self.value)),
         }
         answers = {name: holds_at(test, point) for name, test in tests.items()}
-        return next(
-            (name for name, answer in answers.items() if answer), None if None in answers.values() else ""
-        )
+        return next((name for name, answer in answers.items() if answer), None if None in answers.values() else "")
 
     def slip(self, true: sp.Expr, point: Point) -> Line:
         """A wrong sign, a power of ten or two swapped digits, where one of them explains the difference."""
         if self.value and self.agreement(-true, point):
             return ("the sign is wrong",)
         ratio = approximate(true, point) / float(self.value) if self.value else 0
-        if (
-            0 < ratio < math.inf
-            and (power := round(math.log10(ratio)))
-            and abs(math.log10(ratio) - power) < 0.06
-        ):
+        if 0 < ratio < math.inf and (power := round(math.log10(ratio))) and abs(math.log10(ratio) - power) < 0.06:
             roughly = "" if self.agreement(true / sp.Integer(10) ** power, point) else "about "
             return (f"it is {roughly}{10 ** abs(power):,} times too {'small' if power > 0 else 'large'}",)
         places = [index for index, character in enumerate(self.text) if character.isdigit()]
-        for first, second in zip(places, places[1:], strict=False):
+        for first, second in pairwise(places):
             text = list(self.text)
             text[first], text[second] = text[second], text[first]
             if "e" not in self.text.lower() and self.unit and Digits.of("".join(text)).agreement(true, point):

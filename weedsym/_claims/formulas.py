@@ -34,11 +34,7 @@ def check_formula(printed: Array, derived: Array, setting: Setting, follows: Map
 
 def _difference(printed: sp.Expr, derived: sp.Expr) -> logic.Formula:
     # Unevaluated, so that a part with no value at some point cannot cancel out of a witness's check.
-    return (
-        logic.FALSE
-        if printed == derived
-        else logic.Sign(sp.Add(printed, -derived, evaluate=False), logic.NONZERO)
-    )
+    return logic.FALSE if printed == derived else logic.Sign(sp.Add(printed, -derived, evaluate=False), logic.NONZERO)
 
 
 def _outcome(printed: Array, derived: Array, setting: Setting, follows: Mapping[str, Array]) -> Outcome:
@@ -46,42 +42,26 @@ def _outcome(printed: Array, derived: Array, setting: Setting, follows: Mapping[
     findings = {place: setting.find(_difference(*pair)) for place, pair in pairs.items()}
     wrong = {place: finding.point for place, finding in findings.items() if isinstance(finding, Witness)}
     if wrong:
-        open_entries = [
-            entry_name(place) for place, finding in findings.items() if isinstance(finding, Unknown)
-        ]
+        open_entries = [entry_name(place) for place, finding in findings.items() if isinstance(finding, Unknown)]
         outcome = _refutation({place: pairs[place] for place in wrong}, wrong, setting)
         remarks: list[Line] = [(f"{', '.join(open_entries)} could not be decided.",)] * bool(open_entries)
         faults = [_fault(place, *pairs[place], setting, slips=False) for place in wrong]
         with suppress(GaveUp):  # The verdict stands without its diagnosis.
-            faults = within(
-                _DIAGNOSIS_SECONDS, lambda: [*_diagnosis(pairs, list(wrong), printed, follows, setting)]
-            )
+            faults = within(_DIAGNOSIS_SECONDS, lambda: [*_diagnosis(pairs, list(wrong), printed, follows, setting)])
         return replace(outcome, diagnosis=joined([*faults, *remarks], " "))
     for place, finding in findings.items():
         if isinstance(finding, Unknown):
             return Outcome(Verdict.UNDECIDED, (f"{entry_name(place) or 'It'} is open: {finding.reason}.",))
-    proof = Empty(
-        tuple(dict.fromkeys(case for f in findings.values() if isinstance(f, Empty) for case in f.cases))
-    )
+    proof = Empty(tuple(dict.fromkeys(case for f in findings.values() if isinstance(f, Empty) for case in f.cases)))
     identity = method(proof).endswith("identity")
-    lines = (
-        [("Over a common denominator, the difference of the two sides is 0.",)]
-        if identity
-        else certificate(proof)
-    )
+    lines = [("Over a common denominator, the difference of the two sides is 0.",)] if identity else certificate(proof)
     has_value = all_of(logic.Sign(side, logic.ANY_SIGN) for side in (*printed.entries, *derived.entries))
-    real = all_of(
-        logic.any_of([logic.negation(logic.is_real(d)), logic.is_real(p)]) for p, d in pairs.values()
-    )
-    grounds = (
-        "the two sides are identical" if identity else "the two sides are identical under the hypotheses"
-    )
+    real = all_of(logic.any_of([logic.negation(logic.is_real(d)), logic.is_real(p)]) for p, d in pairs.values())
+    grounds = "the two sides are identical" if identity else "the two sides are identical under the hypotheses"
     return confirmation(grounds, tuple(lines), has_value, real, printed.entries, setting)
 
 
-def _refutation(
-    pairs: Mapping[tuple[int, ...], tuple[sp.Expr, sp.Expr]], points: Mapping, setting: Setting
-) -> Outcome:
+def _refutation(pairs: Mapping[tuple[int, ...], tuple[sp.Expr, sp.Expr]], points: Mapping, setting: Setting) -> Outcome:
     def differing(point: Point) -> int:
         return sum(holds_at(_difference(*pair), point) is True for pair in pairs.values())
 
@@ -111,21 +91,15 @@ def _refutation(
 def _diagnosis(
     pairs: Mapping, wrong: Sequence, printed: Array, follows: Mapping[str, Array], setting: Setting
 ) -> Iterator[Line]:
-    faults = [_fault(place, *pairs[place], setting, slips=True) for place in wrong]
+    faults = [_fault(place, pairs[place][0], pairs[place][1], setting, slips=True) for place in wrong]
     yield from faults
-    mentioned = symbols_in(
-        sp.Tuple(*[part for fault in faults for part in fault if not isinstance(part, str)])
-    )
+    mentioned = symbols_in(sp.Tuple(*[part for fault in faults for part in fault if not isinstance(part, str)]))
     for definition in definitions(mentioned):
-        equations = [
-            (logic.to_sympy(zero(substitute(side, definition.names))),) for side in definition.equations
-        ]
+        equations = [(logic.to_sympy(zero(substitute(side, definition.names))),) for side in definition.equations]
         if sum(map(size, definition.equations)) <= _LONGEST_CORRECTION:
             yield ("Here ", *joined(equations, " and "), ".")
     for label, earlier in follows.items():
-        if all(
-            setting.region.proves(zero(a - b)) for a, b in zip(printed.entries, earlier.entries, strict=True)
-        ):
+        if all(setting.region.proves(zero(a - b)) for a, b in zip(printed.entries, earlier.entries, strict=True)):
             yield (f"It follows correctly from ({label}).",)
     claim = all_of(zero(pairs[place][0] - pairs[place][1]) for place in wrong)
     if case := special_case(
@@ -136,17 +110,11 @@ def _diagnosis(
 
 def _fault(place: tuple[int, ...], printed: sp.Expr, derived: sp.Expr, setting: Setting, slips: bool) -> Line:
     name, variable = entry_name(place), eigenvalue_symbol(setting.model)
-    if (
-        slips
-        and not place
-        and all(variable in symbols_in(x) and x.is_polynomial(variable) for x in (printed, derived))
-    ):
+    if slips and not place and all(variable in symbols_in(x) and x.is_polynomial(variable) for x in (printed, derived)):
         return _coefficient_faults(printed, derived, variable, setting)
     right = tidy(derived, setting.region, setting.model._groups) if slips else derived
     fault = slip(printed, derived, setting) if slips else ()
-    mend = (
-        (" should be ", right) if size(right) <= _LONGEST_CORRECTION else (" differs from the derived one",)
-    )
+    mend = (" should be ", right) if size(right) <= _LONGEST_CORRECTION else (" differs from the derived one",)
     return (name or "It", *mend, *((_BECAUSE, *fault) if fault else ()), ".")
 
 

@@ -37,23 +37,14 @@ def check_numbers(
 ) -> Outcome:
     point = single_point(values, [entry for array in (derived, *follows.values()) for entry in array.entries])
     if point is None or any(bounds(entry, point) is None for entry in derived.entries):
-        return Outcome(
-            Verdict.UNDECIDED, ("The derived side has no single real value at these parameter values.",)
-        )
+        return Outcome(Verdict.UNDECIDED, ("The derived side has no single real value at these parameter values.",))
     cells = list(zip(printed.places(), printed.entries, derived.entries, strict=True))
     outcome = _outcome(cells, point, tolerance)
     for label, earlier in follows.items() if outcome.verdict == Verdict.REFUTED else ():
-        if all(
-            digits.agreement(entry, point)
-            for digits, entry in zip(printed.entries, earlier.entries, strict=True)
-        ):
-            outcome = replace(
-                outcome, diagnosis=(*outcome.diagnosis, f" It follows correctly from ({label}).")
-            )
+        if all(digits.agreement(entry, point) for digits, entry in zip(printed.entries, earlier.entries, strict=True)):
+            outcome = replace(outcome, diagnosis=(*outcome.diagnosis, f" It follows correctly from ({label})."))
     numbers = Array(derived.shape, tuple(true_value(digits, true, point) for _, digits, true in cells))
-    return replace(
-        outcome, printed=printed.map(lambda digits: Literal(digits.text)).value, derived=numbers.value
-    )
+    return replace(outcome, printed=printed.map(lambda digits: Literal(digits.text)).value, derived=numbers.value)
 
 
 class Literal(sp.Symbol):
@@ -67,9 +58,7 @@ def _outcome(
     cells: list[tuple[tuple[int, ...], Digits, sp.Expr]], point: Point, tolerance: Mapping[str, sp.Expr]
 ) -> Outcome:
     agreements = [digits.agreement(true, point, **tolerance) for _, digits, true in cells]
-    settings = joined(
-        [(sp.Eq(symbol, shown(symbol, point, 12), evaluate=False),) for symbol in by_name(set(point))]
-    )
+    settings = joined([(sp.Eq(symbol, shown(symbol, point, 12), evaluate=False),) for symbol in by_name(set(point))])
     lines: list[Line] = [("At ", *settings, ":")] * bool(point)
     faults, wrong = [], set()
     for (place, digits, true), agreement in zip(cells, agreements, strict=True):
@@ -99,9 +88,7 @@ def _outcome(
     allowance = (" The stated tolerance is ", *stated, ".") if stated else ()
     if faults:
         evidence = ("The enclosed value neither rounds nor truncates to what is printed.", *allowance)
-        return Outcome(
-            Verdict.REFUTED, evidence, joined(faults, " "), tuple(lines), point, wrong=frozenset(wrong)
-        )
+        return Outcome(Verdict.REFUTED, evidence, joined(faults, " "), tuple(lines), point, wrong=frozenset(wrong))
     if None in agreements:
         return Outcome(
             Verdict.UNDECIDED,
@@ -120,7 +107,5 @@ def _outcome(
     ):
         summary = ("Enclosed: the values are printed truncated, not rounded.",)
     else:
-        summary = (
-            "Enclosed: " + ", ".join(f"{count} {name}" for name, count in Counter(agreements).items()) + ".",
-        )
+        summary = ("Enclosed: " + ", ".join(f"{count} {name}" for name, count in Counter(agreements).items()) + ".",)
     return Outcome(Verdict.CONFIRMED, (*summary, *allowance), (), tuple(lines))

@@ -59,12 +59,8 @@ class Claim:
         except GaveUp as reason:
             outcome = Outcome(Verdict.UNDECIDED, (f"The check stopped: {reason}.",))
         except Exception as error:  # One claim's failure must not lose the results of the others.
-            outcome = Outcome(
-                Verdict.UNDECIDED, (f"The check failed: {type(error).__name__}: {error}",), failed=True
-            )
-        return Result(
-            self.label, self.expected, logic.to_sympy(self.given), self.note, self.conclusion, outcome
-        )
+            outcome = Outcome(Verdict.UNDECIDED, (f"The check failed: {type(error).__name__}: {error}",), failed=True)
+        return Result(self.label, self.expected, logic.to_sympy(self.given), self.note, self.conclusion, outcome)
 
 
 class Paper:
@@ -139,9 +135,7 @@ class Paper:
         condition = self._vocabulary.conditions(written, f"claim {label!r}")
         setting = self._setting(label, given, self._vocabulary, symbols_of(written), symbols_of(condition))
         if isinstance(source, sp.Implies):
-            self._setting(
-                label, [given, source.args[0]], self._vocabulary, symbols_of(written), symbols_of(condition)
-            )
+            self._setting(label, [given, source.args[0]], self._vocabulary, symbols_of(written), symbols_of(condition))
         printed = source if isinstance(source, sp.Basic) else logic.to_sympy(condition)
         self._add(
             label,
@@ -190,9 +184,7 @@ class Paper:
         declared = vocabulary.conditions(all_of(map(assumptions, by_name(set(own)))), f"claim {label!r}")
         new = [part for part in logic.conjuncts(declared) if not logic.truth(part, self.model._space.signs)]
         new = [part for part in new if not self._only_excludes_zero(part)]
-        setting = Setting(
-            self.model, all_of([vocabulary.conditions(hypotheses, f"claim {label!r}"), *new]), used
-        )
+        setting = Setting(self.model, all_of([vocabulary.conditions(hypotheses, f"claim {label!r}"), *new]), used)
         setting.require_possible(label)
         return setting
 
@@ -206,30 +198,23 @@ class Paper:
         needed = needed.union(*(symbols_of(definition.formula) for definition in definitions(needed)))
         if missing := [x.name for x in by_name(needed) if x not in values and not isinstance(x, Named)]:
             raise WeedsymError(
-                f"Claim {label!r} needs a value for {', '.join(missing)}. Add it to the model's values, or give at={{...}}."
+                f"Claim {label!r} needs a value for {', '.join(missing)}. "
+                "Add it to the model's values, or give at={...}."
             )
         return values
 
-    def _earlier(
-        self, label: str, follows: Mapping | None, printed: Array, vocabulary: Vocabulary
-    ) -> dict[str, Array]:
+    def _earlier(self, label: str, follows: Mapping | None, printed: Array, vocabulary: Vocabulary) -> dict[str, Array]:
         if follows is not None and not isinstance(follows, Mapping):
-            raise WeedsymError(
-                "`follows` maps an earlier label to the value that it would give: {'39': value}."
-            )
+            raise WeedsymError("`follows` maps an earlier label to the value that it would give: {'39': value}.")
         earlier = {}
         for source, value in (follows or {}).items():
             if source not in self._claims:
                 raise unknown_name("label", str(source), self._claims, f"`follows` of claim {label!r}")
-            earlier[source] = Array.of(value).map(
-                lambda entry: vocabulary.expression(entry, f"claim {label!r}")
-            )
+            earlier[source] = Array.of(value).map(lambda entry: vocabulary.expression(entry, f"claim {label!r}"))
             printed.require_shape(earlier[source], label)
         return earlier
 
-    def _add(
-        self, label: Any, decide: Callable[[], Outcome], remarks: Remarks, given: Formula = logic.TRUE
-    ) -> None:
+    def _add(self, label: Any, decide: Callable[[], Outcome], remarks: Remarks, given: Formula = logic.TRUE) -> None:
         if not isinstance(label, str) or not label.strip():
             raise WeedsymError(f"A label is text, such as '3.10', not {label!r}.")
         if label in self._claims:

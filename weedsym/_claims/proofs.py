@@ -49,23 +49,18 @@ def _by_chart(opening: str, chart: Chart, impossible: Formula) -> Iterator[Line]
         if len(poly) > _MOST_TERMS_SHOWN:
             return f"[{len(poly):,} terms]"
         constant, factors = factor(poly)
-        return sp.Mul(
-            ring.expression(ring.one * constant), *[ring.expression(part, names) ** k for part, k in factors]
-        )
+        return sp.Mul(ring.expression(ring.one * constant), *[ring.expression(part, names) ** k for part, k in factors])
 
     statement = (
-        logic.to_sympy(impossible)
-        if sum(size(a.expression) for a in logic.atoms(impossible)) < 80
-        else "one condition"
+        logic.to_sympy(impossible) if sum(size(a.expression) for a in logic.atoms(impossible)) < 80 else "one condition"
     )
     yield (opening, "Suppose that the hypotheses hold and the claim fails. Then ", statement, " must hold.")
     steps = []
     for step in chart.steps:
         top, bottom = map(written, lowest_terms(step.top, step.bottom))
         long = isinstance(top, str) or isinstance(bottom, str)
-        steps.append(
-            (names[step.index], " → ", *(("(", top, ")/(", bottom, ")") if long else (top / bottom,)))
-        )  # type: ignore[operator]
+        image = ("(", top, ")/(", bottom, ")") if long else (sp.Mul(top, sp.Pow(bottom, -1)),)
+        steps.append((names[step.index], " → ", *image))
     if steps:
         yield (
             "These substitutions, made in turn, reach every such point from the orthant: ",
@@ -84,8 +79,6 @@ def _fate(chart: Chart, poly: Poly, written: Callable[[Poly], sp.Expr | str]) ->
     for image, orthant in chart.images(poly) if signs != logic.ANY_SIGN else ():
         if orthant.signs_of(image) == signs:
             word = "zero" if image.is_zero() else "positive" if 1 in signs else "negative"
-            numerator = (
-                (" becomes ", written(image), " over a positive denominator, and") if image != poly else ()
-            )
+            numerator = (" becomes ", written(image), " over a positive denominator, and") if image != poly else ()
             return (" becomes 0.",) if image.is_zero() else (*numerator, f" has only {word} coefficients.")
     return (" has its sign by hypothesis.",) if signs != logic.ANY_SIGN else (" may have either sign.",)

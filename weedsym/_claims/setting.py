@@ -47,9 +47,7 @@ class Setting:
     def require_possible(self, label: str) -> None:
         if self.example is None and self.region.is_empty(THOROUGH):
             shown = "" if self.given == logic.FALSE else plain((" (", logic.to_sympy(self.given), ")"))
-            raise WeedsymError(
-                f"Nothing in the model's domain meets the hypotheses of {label!r}{shown}. Correct them."
-            )
+            raise WeedsymError(f"Nothing in the model's domain meets the hypotheses of {label!r}{shown}. Correct them.")
 
     @cached_property
     def example(self) -> Point | None:
@@ -60,28 +58,19 @@ class Setting:
         return found
 
     def _completed(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
-        return {
-            symbol: point.get(symbol, self.model.values.get(symbol, sp.S.One))
-            for symbol in by_name(self.symbols)
-        }
+        return {symbol: point.get(symbol, self.model.values.get(symbol, sp.S.One)) for symbol in by_name(self.symbols)}
 
     def admit(self, point: Point) -> list[Point]:
         """The point with each set of values for the named roots at which the hypotheses hold."""
-        plain_part = {
-            symbol: value for symbol, value in self._completed(point).items() if symbol not in self.roots
-        }
+        plain_part = {symbol: value for symbol, value in self._completed(point).items() if symbol not in self.roots}
         with suppress(GaveUp):
             if self._plain.contains(plain_part):
-                return [
-                    whole for whole in with_roots(plain_part, self.roots) if self._conditions.contains(whole)
-                ]
+                return [whole for whole in with_roots(plain_part, self.roots) if self._conditions.contains(whole)]
         return []
 
     def points(self, tries: int = 60, generic: bool = False) -> Iterator[Point]:
         baseline = {} if generic else dict(self.model.values)
-        for turn, sample in enumerate(
-            self._plain.samples(*(self.symbols - self.roots), tries=tries, generic=generic)
-        ):
+        for turn, sample in enumerate(self._plain.samples(*(self.symbols - self.roots), tries=tries, generic=generic)):
             if turn == 0 and baseline:
                 yield from self.admit({**sample, **baseline})
             yield from self.admit(sample)
@@ -98,31 +87,25 @@ class Setting:
             point = self._completed(finding.point)
             if self.region.contains(point) and holds_at(failure, point):
                 return self._polished(point, failure)
-        tried = 0
-        for tried, point in enumerate(
-            islice(self.points(tries=300), _ROOT_SAMPLES if self.roots else None), 1
-        ):
+        tried = list(islice(self.points(tries=300), _ROOT_SAMPLES if self.roots else None))
+        for point in tried:
             if holds_at(failure, point):
                 return self._polished(point, failure)
         reason = finding.reason if isinstance(finding, Unknown) else "a witness did not survive its check"
-        return Unknown(f"{reason}; none of {tried} sampled points refutes it")
+        return Unknown(f"{reason}; none of {len(tried)} sampled points refutes it")
 
     def _polished(self, point: Point, failure: Formula) -> Witness:
         if self.roots:
             return Witness(dict(point))
         return Witness(
-            simplest(
-                point, self.model.values, lambda p: self.region.contains(p) and holds_at(failure, p) is True
-            )
+            simplest(point, self.model.values, lambda p: self.region.contains(p) and holds_at(failure, p) is True)
         )
 
     def describe(self, point: Point, symbols: Iterable[sp.Symbol]) -> Line:
         """ "at the paper's values", with whatever differs from them."""
         values, wanted = self.model.values, frozenset(symbols) | symbols_of(self.given)
         shown = by_name(self.symbols if wanted & self.roots else wanted & set(point))
-        changed = [
-            symbol for symbol in shown if values.get(symbol) != point[symbol] and symbol not in self.roots
-        ]
+        changed = [symbol for symbol in shown if values.get(symbol) != point[symbol] and symbol not in self.roots]
         settings = joined([(sp.Eq(symbol, point[symbol], evaluate=False),) for symbol in changed])
         if len(changed) == len([symbol for symbol in shown if symbol not in self.roots]):
             return ("at ", *settings) if changed else ("everywhere",)
@@ -135,7 +118,5 @@ def shown(number: sp.Expr, point: Point, digits: int = 6) -> sp.Expr:
     if value != value or abs(value) == float("inf"):
         return sp.nan
     return (
-        sp.Integer(int(value))
-        if value.is_integer() and abs(value) < 1e9
-        else sp.Float(f"{value:.{digits}g}", digits)
+        sp.Integer(int(value)) if value.is_integer() and abs(value) < 1e9 else sp.Float(f"{value:.{digits}g}", digits)
     )

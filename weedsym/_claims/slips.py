@@ -4,15 +4,18 @@ Guesses are screened at one point and then proved, so a diagnosis is as sure as 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import combinations
 
 import sympy as sp
+from flint import arb
 
 from weedsym._algebra import logic
-from weedsym._algebra.enclosures import Point, approximate, holds_at
+from weedsym._algebra.enclosures import Point, Undefined, approximate, evaluator, holds_at
 from weedsym._algebra.logic import Formula
 from weedsym._algebra.tidy import tidy
-from weedsym._algebra.trees import by_name, is_finite, size, symbols_in
+from weedsym._algebra.trees import by_name, size, symbols_in
 from weedsym._claims.setting import Setting
 from weedsym._notation.prose import Line
 
@@ -32,25 +35,25 @@ def slip(printed: sp.Expr, derived: sp.Expr, setting: Setting) -> Line:
         top, bottom = ratio.as_numer_denom()
         if bottom == 1 or top == 1:
             return ("a factor ", top, " is missing") if bottom == 1 else ("a factor ", bottom, " is too many")
-    target, symbols = approximate(derived, point), by_name(symbols_in(printed) | symbols_in(derived))
+    value, symbols = evaluator(point), by_name(symbols_in(printed) | symbols_in(derived))
     for mended, fault in _edits(printed, symbols) if size(printed) <= _LONGEST_TO_EDIT else ():
-        close = is_finite(mended) and abs(approximate(mended, point) - target) <= 1e-12 * abs(target)
-        if close and setting.region.proves(logic.zero(mended - derived)):
-            return fault
+        with suppress(Undefined):
+            if arb(value(mended) - value(derived)).contains(0) and setting.region.proves(logic.zero(mended - derived)):
+                return fault
     return ("it is off by a factor ", ratio) if size(ratio) <= 4 else ()
 
 
 def _edits(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Iterator[tuple[sp.Expr, Line]]:
     """Every expression that is one edit away, with what the edit mends."""
     for edit in _signs, _symbols, _factors, _numbers:
-        yield from _anywhere(expression, lambda node, parent, edit=edit: edit(node, parent, symbols), None)  # type: ignore[misc]
+        yield from _anywhere(expression, partial(edit, symbols=symbols), None)
 
 
 def _anywhere(node: sp.Expr, edit: Callable, parent: sp.Expr | None) -> Iterator[tuple[sp.Expr, Line]]:
     yield from edit(node, parent)
     for position, part in enumerate(node.args if not isinstance(node, sp.Piecewise) else ()):
         for changed, fault in _anywhere(part, edit, node):
-            yield node.func(*node.args[:position], changed, *node.args[position + 1 :]), fault
+            yield node.func(*node.args[:position], changed, *node.args[position + 1 :], evaluate=False), fault
 
 
 def _named(term: sp.Expr) -> Line:
@@ -58,17 +61,13 @@ def _named(term: sp.Expr) -> Line:
     return ("the term ", term) if size(term) <= _LONGEST_SHOWN else ("one term",)
 
 
-def _signs(
-    node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]
-) -> Iterator[tuple[sp.Expr, Line]]:
+def _signs(node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]) -> Iterator[tuple[sp.Expr, Line]]:
     if parent is not None and parent.is_Add:
         yield -node, (*_named(node), " has the wrong sign")
         yield sp.S.Zero, (*_named(node), " should not be there")
 
 
-def _symbols(
-    node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]
-) -> Iterator[tuple[sp.Expr, Line]]:
+def _symbols(node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]) -> Iterator[tuple[sp.Expr, Line]]:
     base, exponent = node.as_base_exp()
     if base.is_Symbol and exponent.is_Integer and (node.is_Symbol or abs(exponent) > 1):
         step = 1 if exponent > 0 else -1
@@ -79,18 +78,14 @@ def _symbols(
             yield from ((node + one, (node, " stands for ", node + one)) for one in (-1, 1))
 
 
-def _factors(
-    node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]
-) -> Iterator[tuple[sp.Expr, Line]]:
+def _factors(node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]) -> Iterator[tuple[sp.Expr, Line]]:
     if parent is not None and parent.is_Add:
         for factor in *symbols, sp.Integer(2):
             yield node * factor, (*_named(node), " lacks a factor ", factor)
             yield node / factor, (*_named(node), " has a factor ", factor, " too many")
 
 
-def _numbers(
-    node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]
-) -> Iterator[tuple[sp.Expr, Line]]:
+def _numbers(node: sp.Expr, parent: sp.Expr | None, symbols: Sequence[sp.Symbol]) -> Iterator[tuple[sp.Expr, Line]]:
     if node.is_Rational and parent is not None and parent.is_Pow:
         for other in node + 1, node - 1, -node:
             yield other, ("the exponent ", abs(node), " should be ", other * sp.sign(node))
@@ -110,20 +105,12 @@ def special_case(claim: Formula, sides: Sequence[sp.Expr], setting: Setting, edg
     With `edges`, a parameter may also sit at an open end of its range.
     """
     point: Point | None = next(setting.points(generic=True), None)
-    parameters = [
-        symbol for symbol in setting.model.parameters if symbol in logic.symbols_of(claim) or setting.roots
-    ]
+    parameters = [symbol for symbol in setting.model.parameters if symbol in logic.symbols_of(claim) or setting.roots]
     cases = [(symbol, sp.Integer(value)) for value in (1, 0) for symbol in parameters]
-    for symbol, value in (
-        [*cases, *(combinations(parameters, 2) if not setting.roots else ())] if point else ()
-    ):
+    for symbol, value in [*cases, *(combinations(parameters, 2) if not setting.roots else ())] if point else ():
         moved = {**point, symbol: point.get(value, value)}  # type: ignore[dict-item, union-attr]
         there = setting.admit(moved) if setting.roots or not edges else [moved]
-        if (
-            there
-            and holds_at(claim, there[0])
-            and (not sides or any(approximate(side, there[0]) for side in sides))
-        ):
+        if there and holds_at(claim, there[0]) and (not sides or any(approximate(side, there[0]) for side in sides)):
             loose = logic.map_atoms(setting.region.condition, lambda atom: _closed(atom, symbol))  # noqa: B023
             inside = type(setting.region)(loose).given(logic.zero(symbol - value))
             if holds_at(loose, there[0]) and inside.proves(claim):
@@ -133,8 +120,4 @@ def special_case(claim: Formula, sides: Sequence[sp.Expr], setting: Setting, edg
 
 def _closed(atom: logic.Sign, symbol: sp.Symbol) -> Formula:
     """A paper often takes a parameter at the very end of its range."""
-    return (
-        logic.Sign(atom.expression, atom.allowed | logic.ZERO)
-        if symbols_in(atom.expression) == {symbol}
-        else atom
-    )
+    return logic.Sign(atom.expression, atom.allowed | logic.ZERO) if symbols_in(atom.expression) == {symbol} else atom

@@ -62,9 +62,7 @@ def confirmation(
             ("It is never false, but a root or logarithm in it may not be real throughout.",),
         )
     example = setting.example
-    if not (example is not None and holds_at(instance, example)) and not isinstance(
-        setting.find(instance), Witness
-    ):
+    if not (example is not None and holds_at(instance, example)) and not isinstance(setting.find(instance), Witness):
         return Outcome(
             Verdict.UNDECIDED,
             ("It is never false, but no point was found at which it has a value and holds.",),
@@ -86,9 +84,7 @@ def _refutation(claim: Formula, point: Point, setting: Setting) -> Outcome:
     for atom in failing:
         relation = logic.to_sympy(atom)
         numbers = relation.func(*[shown(side, point) for side in relation.args], evaluate=False)
-        lines.append(
-            (relation if length(atom) <= _LONGEST_SHOWN else "One condition", " would need ", numbers, ".")
-        )
+        lines.append((relation if length(atom) <= _LONGEST_SHOWN else "One condition", " would need ", numbers, "."))
     evidence = ("It fails ", *setting.describe(point, symbols_of(claim) or setting.model.parameters), ".")
     remarks = lines[:1] if not isinstance(claim, logic.AnyOf) else []
     with suppress(GaveUp):

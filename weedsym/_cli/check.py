@@ -19,7 +19,8 @@ from weedsym._report.verdicts import print_claim, print_verdicts
 
 def run(options: argparse.Namespace) -> int:
     seconds, console, progress = checked_limit(options.time_limit), Console(), Console(stderr=True)
-    papers, labels, status = [], set(), AS_EXPECTED
+    papers, status = [], AS_EXPECTED
+    labels: set[str] = set()
     for path in derivation_files(options.sources):
         try:
             with progress.status(f"Deriving {path.stem}"):
@@ -59,9 +60,7 @@ def _record(result: Result) -> dict[str, Any]:
         "expected": result.expected,
         "evidence": result.evidence,
         "witness": None if witness is None else {x.name: approximate(value) for x, value in witness.items()},
-        "exact_witness": None
-        if witness is None
-        else {x.name: to_text(value) for x, value in witness.items()},
+        "exact_witness": None if witness is None else {x.name: to_text(value) for x, value in witness.items()},
         "diagnosis": result.diagnosis,
         "given": to_text(result.given),
         "details": result.details,

@@ -26,9 +26,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="SOURCE",
         help="a derivation file, which is run as a program; a folder of them; or a bundled paper (default: all)",
     )
-    check.add_argument(
-        "--show", metavar="LABEL", action="append", help="only this claim, with its proof or witness"
-    )
+    check.add_argument("--show", metavar="LABEL", action="append", help="only this claim, with its proof or witness")
     check.add_argument("--json", action="store_true", help="print the results as JSON")
     _add_time_limit(check, "claim")
     return parser

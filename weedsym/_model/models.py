@@ -58,9 +58,7 @@ class Model:
             raise WeedsymError("A model needs its equations as a dictionary, such as {'N': 'r*N*(1 - N)'}.")
         states = [read_symbol(key) for key in equations]
         if len({state.name for state in states}) < len(states):
-            raise WeedsymError(
-                f"A state has two equations among {to_text(tuple(states))}. Give each state one."
-            )
+            raise WeedsymError(f"A state has two equations among {to_text(tuple(states))}. Give each state one.")
         groups = {read_symbol(key): read_expression(group) for key, group in _items(names, "names")}
         sides = [read_expression(side) for side in equations.values()]
         condition = read_conditions(() if domain is None else domain)
@@ -69,9 +67,7 @@ class Model:
         spelled = {symbol.name for symbol in written}
         declared = written + [symbol for symbol in by_name(symbols_of(condition)) if symbol.name in spelled]
         # Of the symbols with one name, the user's own is the one that carries assumptions.
-        own = {
-            symbol.name: symbol for symbol in sorted(declared, key=lambda symbol: len(symbol.assumptions0))
-        }
+        own = {symbol.name: symbol for symbol in sorted(declared, key=lambda symbol: len(symbol.assumptions0))}
         self.states = tuple(own[state.name] for state in states)
         self.time = own[clock[0].name] if clock else None
         if self.time in self.states:
@@ -80,9 +76,7 @@ class Model:
         self._vocabulary = Vocabulary({name: symbol for name, symbol in own.items() if name not in named})
         self.parameters = tuple(by_name(set(self._vocabulary.meanings.values()) - {*self.states, self.time}))
         self.names = ByName({name: self._define(name, group) for name, group in groups.items()})
-        self.rhs = ByName(
-            {x: self._vocabulary.adopt(side, "") for x, side in zip(self.states, sides, strict=True)}
-        )
+        self.rhs = ByName({x: self._vocabulary.adopt(side, "") for x, side in zip(self.states, sides, strict=True)})
         self.nonnegative = bool(nonnegative)
         signs = all_of(self._declared_sign(symbol) for symbol in declared)
         self._set_domain(self._vocabulary.conditions(all_of([signs, condition]), "the domain"))
@@ -106,9 +100,7 @@ class Model:
         on_states = [part for part in conjuncts(condition) if symbols_of(part) & set(self.states)]
         self._state_condition = all_of(on_states)
         integers = frozenset(parameter for parameter in self.parameters if parameter.is_integer)
-        self._region = Region(
-            all_of(part for part in conjuncts(condition) if part not in on_states), integers
-        )
+        self._region = Region(all_of(part for part in conjuncts(condition) if part not in on_states), integers)
         if condition == logic.FALSE or self._space.is_empty():
             shown = "" if condition == logic.FALSE else f" ({to_text(logic.to_sympy(condition))})"
             raise WeedsymError(
@@ -116,9 +108,7 @@ class Model:
                 "Look for two that contradict each other, or a symbol's own assumptions."
             )
 
-    def _read_values(
-        self, values: Mapping[Given, Given] | None, starts: bool = False
-    ) -> dict[sp.Symbol, sp.Expr]:
+    def _read_values(self, values: Mapping[Given, Given] | None, starts: bool = False) -> dict[sp.Symbol, sp.Expr]:
         """Numbers for some parameters, which must leave the domain not empty."""
         among = self.states + self.parameters if starts else self.parameters
         read = {}
@@ -134,14 +124,8 @@ class Model:
                 raise WeedsymError(
                     f"{_shown(read, symbols_of(part))} is outside the domain, which needs {_said(part)}."
                 )
-        if (
-            set(self.parameters) - set(read)
-            and read
-            and Region(logic.at(self._space.condition, read)).is_empty()
-        ):
-            raise WeedsymError(
-                f"{_shown(read, set(read))} is outside the domain, whatever the other parameters are."
-            )
+        if set(self.parameters) - set(read) and read and Region(logic.at(self._space.condition, read)).is_empty():
+            raise WeedsymError(f"{_shown(read, set(read))} is outside the domain, whatever the other parameters are.")
         return read
 
     def at(self, values: Mapping[Given, Given]) -> Self:
@@ -153,14 +137,10 @@ class Model:
         model.rhs = ByName({state: substitute(side, fixed) for state, side in self.rhs.items()})
         for state, side in model.rhs.items():
             if not is_finite(side) or sp.I in nodes(side):
-                raise WeedsymError(
-                    f"The equation for {state} has no real value at {_shown(fixed, set(fixed))}."
-                )
+                raise WeedsymError(f"The equation for {state} has no real value at {_shown(fixed, set(fixed))}.")
         meanings = {name: substitute(meaning, fixed) for name, meaning in self._vocabulary.meanings.items()}
         model._vocabulary = Vocabulary(meanings)
-        model.names = ByName(
-            {name: meanings[name.name] for name in self.names if symbols_in(meanings[name.name])}
-        )
+        model.names = ByName({name: meanings[name.name] for name in self.names if symbols_in(meanings[name.name])})
         model._set_domain(logic.at(self._space.condition, fixed))
         model.values = ByName({symbol: value for symbol, value in self.values.items() if symbol not in fixed})
         return model
@@ -179,9 +159,7 @@ class Model:
     def _groups(self) -> tuple[sp.Expr, ...]:
         """The sums that the modeller wrote, which results should keep whole."""
         written = nodes(*self.rhs.values(), *self.names.values())
-        return tuple(
-            node for node in written if node.is_Add and len(node.args) <= 5 and node not in self.rhs.values()
-        )
+        return tuple(node for node in written if node.is_Add and len(node.args) <= 5 and node not in self.rhs.values())
 
     @property
     def _neutral(self) -> int:

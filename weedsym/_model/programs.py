@@ -20,9 +20,7 @@ def run_program(path: Path) -> dict[str, Any]:
     except SelfCheckError:
         raise
     except (Exception, SystemExit) as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         line = lines[-1] if lines else getattr(error, "lineno", None)
         kind = "" if isinstance(error, WeedsymError) else f"{type(error).__name__}: "
         raise WeedsymError(f"{path}{f':{line}' if line else ''}: {kind}{error}") from error

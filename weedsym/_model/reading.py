@@ -38,18 +38,14 @@ def read_expression(value: Given) -> sp.Expr:
 def _exact(expression: sp.Expr) -> sp.Expr:
     parts = list(nodes(expression))
     if not is_finite(expression) or sp.I in parts:
-        raise WeedsymError(
-            f"{expression} is not a finite real expression. For a variable I, use Symbol('I')."
-        )
+        raise WeedsymError(f"{expression} is not a finite real expression. For a variable I, use Symbol('I').")
     for part in parts:
         if isinstance(part, AppliedUndef | sp.Derivative | sp.Integral | sp.Sum | sp.Indexed):
             raise WeedsymError(f"Cannot work with {part}. Write it out in plain symbols.")
     # A Float means the digits that SymPy shows for it.
     exact = {part: sp.Rational(str(part)) for part in parts if part.is_Float}
     for root in (part for part in parts if isinstance(part, sp.CRootOf) and part.is_real):
-        exact[root] = real_roots(fmpq_poly([int(weight) for weight in reversed(root.poly.all_coeffs())]))[
-            root.index
-        ]
+        exact[root] = real_roots(fmpq_poly([int(weight) for weight in reversed(root.poly.all_coeffs())]))[root.index]
     return substitute(expression, exact)
 
 
@@ -58,9 +54,7 @@ def read_conditions(value: Given) -> Formula:
     if isinstance(value, Formula):
         return value
     if isinstance(value, Mapping):
-        return logic.all_of(
-            logic.zero(read_expression(key) - read_expression(item)) for key, item in value.items()
-        )
+        return logic.all_of(logic.zero(read_expression(key) - read_expression(item)) for key, item in value.items())
     if isinstance(value, Iterable) and not isinstance(value, str | sp.Basic):
         return logic.all_of(map(read_conditions, value))
     condition = parse_condition(value) if isinstance(value, str) else value

@@ -39,9 +39,7 @@ def _absolute(value: sp.Expr) -> sp.Expr:
 
 def _floor(value: sp.Expr) -> sp.Expr:
     if value.is_number and not value.is_Rational and abs(value.evalf()) > 10**MAX_FLOOR_DIGITS:
-        raise WeedsymError(
-            f"This rounds an irrational number of over {MAX_FLOOR_DIGITS} digits. Give it a name."
-        )
+        raise WeedsymError(f"This rounds an irrational number of over {MAX_FLOOR_DIGITS} digits. Give it a name.")
     # A plain symbol may be complex, so SymPy would expand the argument into real and imaginary parts.
     return sp.floor(value, evaluate=value.is_number)
 

@@ -55,8 +55,7 @@ class TextPrinter(StrPrinter):
         terms = ordered_terms(total)
         is_polynomial = eigenvalue_power(terms[0]) > 1
         signed = [
-            (" - " if is_negative(term) else " + ") + self._magnitude(term, lambda_last=is_polynomial)
-            for term in terms
+            (" - " if is_negative(term) else " + ") + self._magnitude(term, lambda_last=is_polynomial) for term in terms
         ]
         return ("-" if is_negative(terms[0]) else "") + "".join(signed)[3:]
 

@@ -117,9 +117,7 @@ class _Reader:
             case "call" if parts[0].value in _OF_CONDITIONS:
                 return self._call(node)
         written = self._quote(node)
-        raise self._error(
-            node, f"Expected a condition, but got {written!r}. Compare it, as in {written} > 0."
-        )
+        raise self._error(node, f"Expected a condition, but got {written!r}. Compare it, as in {written} > 0.")
 
     def _term(self, sign: str, node: Node) -> sp.Expr:
         """One product, signs included, since SymPy would multiply a lone sign into the bracket after it."""

@@ -81,9 +81,7 @@ def _scan(text: str) -> Iterator[Token]:
             hint = _HINTS.get(text[position], "Remove it, or write it with + - * / ^ and plain names.")
             raise unreadable(text, position, f"{text[position]!r} has no meaning here. {hint}")
         if match.lastgroup != "SPACE":
-            yield Token(
-                _KINDS.get(match[0], str(match.lastgroup)), match[0].translate(_TO_ASCII), *match.span()
-            )
+            yield Token(_KINDS.get(match[0], str(match.lastgroup)), match[0].translate(_TO_ASCII), *match.span())
         position = match.end()
 
 
@@ -103,9 +101,7 @@ def _is_product(text: str, left: Token, right: Token) -> bool:
     if left.kind != "NAME" and left.end == right.start and right.kind != "NUMBER" and right.value[0] != "_":
         return True
     first, second = (shorten(text[token.start : token.end]) for token in (left, right))
-    reason = (
-        f"An operator is missing between {first!r} and {second!r}. For a product, write {first}*{second}."
-    )
+    reason = f"An operator is missing between {first!r} and {second!r}. For a product, write {first}*{second}."
     raise unreadable(text, right.start, reason)
 
 

@@ -18,7 +18,8 @@ def straight_line(
 ) -> tuple[list[tuple[sp.Symbol, sp.Basic]], list[sp.Basic]]:
     """Assignments for the shared parts, and the expressions in terms of them and of `names`."""
     uses = Counter(part for node in nodes(*expressions) for part in node.args)
-    done, assignments = dict(names), []
+    done = dict(names)
+    assignments: list[tuple[sp.Symbol, sp.Basic]] = []
 
     def assigned(value: sp.Basic) -> sp.Symbol:
         assignments.append((sp.Symbol(f"t{len(assignments)}"), value))
@@ -47,6 +48,4 @@ def lambdified(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) ->
     """A function of the symbols, in order. They are renamed first, so no user's text reaches the code."""
     names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
     assignments, results = straight_line(expressions, names)
-    return sp.lambdify(
-        list(names.values()), results, "numpy", cse=lambda _: (assignments, results), docstring_limit=0
-    )
+    return sp.lambdify(list(names.values()), results, "numpy", cse=lambda _: (assignments, results), docstring_limit=0)

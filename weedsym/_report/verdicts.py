@@ -28,9 +28,7 @@ def tally(results: Sequence[Result]) -> str:
 
 def _verdict(result: Result) -> Text:
     text = Text(result.verdict, _STYLES[result.verdict])
-    return (
-        text if result.as_expected else Text.assemble(text, (f"\nexpected {result.expected}", "bold reverse"))
-    )
+    return text if result.as_expected else Text.assemble(text, (f"\nexpected {result.expected}", "bold reverse"))
 
 
 def print_verdicts(console: Console, name: str, title: str, results: Sequence[Result]) -> None:
