@@ -278,3 +278,26 @@ paper.formula(
 paper.statement("Any d: existence", Equivalent(R0 > 1, infested.exists))
 paper.number("Any d: equilibrium", ["2578.59", "61.274", "7.9915"], at_rest)
 paper.statement("Any d: stability", infested.criteria, given=R0 > 1)
+
+# Beyond the paper: what a weed manager should aim at.
+
+paper.number(
+    "Elasticities of R0",
+    ["5.19", "1", "1", "1", "0.21", "0.05", "0"],
+    [ws.elasticity(R0, effect.parameter) for effect in ws.effects(mint, R0)],
+    note="Ranked: d, b, e, m, g1, g2, alpha.",
+)
+paper.number(
+    "Elasticities of the seed bank",
+    ["17.5", "1.49", "1.49", "-1", "0.49", "-0.15", "-0.014"],
+    [ws.elasticity(at_rest[n1], effect.parameter) for effect in ws.effects(mint, at_rest[n1])],
+    note="Ranked: d, b, m, alpha, e, g1, g2. Seed survival outweighs all the rest.",
+)
+cuts = {effect.parameter: effect.cut for effect in ws.effects(mint, R0, target=1) if effect.cut is not None}
+paper.number(
+    "Cuts that bring R0 to 1",
+    ["1.000"] * len(cuts),
+    [R0.subs(rate, (1 - cut) * rate) for rate, cut in cuts.items()],
+    note=f"Any one of: {', '.join(f'{cut:.1%} of {rate}' for rate, cut in cuts.items())}. No cut in another will do.",
+)
+paper.statement("More seed, larger bank", ws.sensitivity(at_rest[n1], b) > 0)

@@ -10,3 +10,9 @@ from ._claims.paper import Paper as Paper
 from ._errors import WeedsymError as WeedsymError
 from ._model.models import Flow as Flow
 from ._model.models import Map as Map
+from ._analysis.persistence import persistent as persistent
+from ._analysis.persistence import stays_nonnegative as stays_nonnegative
+from ._analysis.persistence import ultimately_bounded as ultimately_bounded
+from ._analysis.sensitivity import effects as effects
+from ._analysis.sensitivity import elasticity as elasticity
+from ._analysis.sensitivity import sensitivity as sensitivity

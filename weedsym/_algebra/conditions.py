@@ -171,6 +171,8 @@ def _sign_of_product(
     if allowed in (logic.ZERO, logic.NONZERO) and len(factors) > 1:
         parts = [_sign_of_product([part], allowed, region, groups) for part in factors]
         return any_of(parts) if allowed == logic.ZERO else all_of(parts)
+    if len(factors) > 1 and 1 not in allowed and (longest := max(factors, key=size)).is_Add:
+        factors, allowed = [-part if part is longest else part for part in factors], logic.flipped(allowed)
     return has_sign(sp.Mul(*factors), allowed)
 
 

@@ -9,7 +9,7 @@ allowed sign; where the expression has none, neither it nor its negation holds.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 import sympy as sp
 from sympy.logic import boolalg
@@ -113,6 +113,10 @@ def negation(formula: Formula) -> Formula:
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, AllOf) else (formula,)
+
+
+def is_equation(formula: Formula) -> TypeGuard[Sign]:
+    return isinstance(formula, Sign) and formula.allowed == ZERO
 
 
 def atoms(formula: Formula) -> Iterator[Sign]:

@@ -26,6 +26,7 @@ from weedsym._analysis.linearisation import (
     polynomial,
     reduced_jacobian,
 )
+from weedsym._analysis.perron import block_roots
 from weedsym._analysis.stability import binding, perron_conditions
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
@@ -112,6 +113,15 @@ class Equilibrium:
         """Where, given that it exists, every eigenvalue is strictly inside the unit circle or left half-plane."""
         return logic.to_sympy(self._stable)
 
+    @cached_property
+    def invasion_rates(self) -> ByName[sp.Expr]:
+        """How fast each absent species grows when rare: it invades above 1 in a map, and above 0 in a flow."""
+
+        def rates() -> dict[sp.Symbol, sp.Expr]:
+            return {state: self._closed(rate) for state, rate in self._invasion_by_name.items()}
+
+        return ByName(limited("the invasion rates", self._time_limit, rates))
+
     def at(self, values: Mapping[Given, Given]) -> "Equilibrium":
         """This equilibrium in `model.at(values)`, where the values fix every parameter."""
         from weedsym._analysis.equilibria import equilibria  # It builds Equilibrium objects.
@@ -180,6 +190,20 @@ class Equilibrium:
     @property
     def _all_criteria(self) -> list[sp.Expr]:
         return [part for weights in self._all_factors for part in criteria(weights, self.model.kind)]
+
+    @cached_property
+    def _invasion_by_name(self) -> dict[sp.Symbol, sp.Expr]:
+        """The stages of one species share a block, and its leading eigenvalue."""
+        rates = {}
+        for indices, block in zip(blocks(self._reduced), self._blocks, strict=True):
+            states = [self.model.states[index] for index in indices]
+            if self.model.nonnegative and all(self.point[state] == 0 for state in states):
+                if block.rows == 1:
+                    rates[states[0]] = block[0, 0]
+                elif perron_conditions(block, self.model._neutral, self._local):
+                    closed, name = block.applyfunc(self._closed), eigenvalue_symbol(self.model).name
+                    rates |= dict.fromkeys(states, block_roots(closed, name, self._region, self.model._groups)[0])
+        return rates
 
     def _closed(self, expression: sp.Expr) -> sp.Expr:
         """With the coordinates put in; expanded only if that makes it shorter."""

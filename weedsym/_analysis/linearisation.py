@@ -62,7 +62,7 @@ def evaluated(entry: sp.Expr, values: dict[sp.Symbol, sp.Expr], region: Region) 
 
 def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Region) -> sp.ImmutableMatrix:
     """The Jacobian with the `known` coordinates put in, shortened by the equations that hold in `local`."""
-    solved = [atom.expression for atom in logic.conjuncts(local.condition) if _is_equation(atom)]  # type: ignore[union-attr]
+    solved = [atom.expression for atom in logic.conjuncts(local.condition) if logic.is_equation(atom)]
     rows = []
     for i, (state, change) in enumerate(model._changes.items()):
         row = [evaluated(entry, known, local) for entry in raw_jacobian(model).row(i)]
@@ -81,10 +81,6 @@ def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Regio
         proportional = substitute(change, {state: sp.S.Zero}) == 0
         rows[-1][i] = options[0] if proportional else min(reversed(options), key=size)
     return sp.ImmutableMatrix(rows)
-
-
-def _is_equation(part: logic.Formula) -> bool:
-    return isinstance(part, logic.Sign) and part.allowed == logic.ZERO
 
 
 def _reduced(entry: sp.Expr, equations: Sequence[sp.Expr], local: Region, groups: Sequence[sp.Expr]) -> sp.Expr:

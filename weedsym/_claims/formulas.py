@@ -112,8 +112,10 @@ def _fault(place: tuple[int, ...], printed: sp.Expr, derived: sp.Expr, setting: 
     name, variable = entry_name(place), eigenvalue_symbol(setting.model)
     if slips and not place and all(variable in symbols_in(x) and x.is_polynomial(variable) for x in (printed, derived)):
         return _coefficient_faults(printed, derived, variable, setting)
-    right = tidy(derived, setting.region, setting.model._groups) if slips else derived
+    right = setting.namer.expression(tidy(derived, setting.region, setting.model._groups)) if slips else derived
     fault = slip(printed, derived, setting) if slips else ()
+    if fault and size(right) > _LONGEST_CORRECTION // 2:
+        return (f"In {name.lower() or 'it'}", _BECAUSE, *fault, ".")
     mend = (" should be ", right) if size(right) <= _LONGEST_CORRECTION else (" differs from the derived one",)
     return (name or "It", *mend, *((_BECAUSE, *fault) if fault else ()), ".")
 

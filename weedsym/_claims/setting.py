@@ -16,6 +16,7 @@ from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.sampling import simplest
 from weedsym._algebra.solutions import with_roots
 from weedsym._algebra.trees import by_name
+from weedsym._analysis.naming import Namer
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._notation.prose import Line, joined, plain
@@ -56,6 +57,10 @@ class Setting:
         if found is None and isinstance(finding := self.region.search(), Witness):
             return self._completed(finding.point)
         return found
+
+    @cached_property
+    def namer(self) -> Namer:
+        return Namer(self.model.names, self.model._region, self.model._groups)
 
     def _completed(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
         return {symbol: point.get(symbol, self.model.values.get(symbol, sp.S.One)) for symbol in by_name(self.symbols)}
@@ -106,8 +111,10 @@ class Setting:
         values, wanted = self.model.values, frozenset(symbols) | symbols_of(self.given)
         shown = by_name(self.symbols if wanted & self.roots else wanted & set(point))
         changed = [symbol for symbol in shown if values.get(symbol) != point[symbol] and symbol not in self.roots]
+        listed = [symbol for symbol in shown if symbol not in self.roots]
+        changed = listed if 2 * len(changed) > len(listed) else changed
         settings = joined([(sp.Eq(symbol, point[symbol], evaluate=False),) for symbol in changed])
-        if len(changed) == len([symbol for symbol in shown if symbol not in self.roots]):
+        if changed == listed:
             return ("at ", *settings) if changed else ("everywhere",)
         return ("at the paper's values", *((" with ", *settings) if changed else ()))
 

@@ -22,7 +22,7 @@ from weedsym._claims.slips import special_case
 from weedsym._errors import WeedsymError
 from weedsym._notation.prose import Line, joined
 
-_LONGEST_SHOWN = 40
+_LONGEST_SHOWN = 28
 _DIAGNOSIS_SECONDS = 5.0
 _PROPERTY_SAMPLES = 6
 
@@ -100,7 +100,7 @@ def _where_it_holds(claim: Formula, setting: Setting) -> list[Line]:
         return [("It holds nowhere in the domain.",)] if claim != logic.FALSE else []
     if length(condition) < min(_LONGEST_SHOWN, 0.75 * length(claim)):
         return [("It holds only where ", logic.to_sympy(condition), ".")]
-    return [case] if (case := special_case(claim, [], setting)) else []
+    return [case] if (case := special_case(claim, [], setting, edges=False)) else []
 
 
 def check_property(claim: Property, setting: Setting) -> Outcome:

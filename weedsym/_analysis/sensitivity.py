@@ -1,0 +1,138 @@
+"""How a derived quantity responds to a parameter, through named roots too."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import Point, approximate, holds_at
+from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
+from weedsym._algebra.regions import Region
+from weedsym._algebra.roots import Named, definitions
+from weedsym._algebra.solutions import Solver, with_roots
+from weedsym._algebra.tidy import tidy
+from weedsym._algebra.trees import by_name, derivative, substitute, symbols_in
+from weedsym._analysis import self_check
+from weedsym._analysis.equilibrium import limited
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import Given, assumptions, read_expression, read_symbol
+
+_STEP = sp.Rational(1, 10**15)
+
+
+def _underlying(quantity: sp.Expr) -> frozenset[sp.Symbol]:
+    """The plain symbols that it depends on, directly or through its roots."""
+    symbols = symbols_in(quantity)
+    symbols = symbols.union(*(logic.symbols_of(definition.formula) for definition in definitions(symbols)))
+    return frozenset(symbol for symbol in symbols if not isinstance(symbol, Named))
+
+
+def total_derivative(quantity: sp.Expr, parameter: sp.Symbol) -> sp.Expr:
+    """By the implicit function theorem where the quantity holds named roots."""
+    rates = {parameter: sp.S.One}
+
+    def change(expression: sp.Expr) -> sp.Expr:
+        return sp.Add(*[derivative(expression, symbol) * rate for symbol, rate in rates.items()])
+
+    for definition in definitions(symbols_in(quantity)):
+        roots = list(definition.names.values())
+        equations = [substitute(equation, definition.names) for equation in definition.equations]
+        if len(equations) != len(roots):
+            raise WeedsymError("This root is not isolated, so it has no sensitivity. Fix more parameters first.")
+        slopes = sp.Matrix([[derivative(equation, root) for root in roots] for equation in equations])
+        shifts = -slopes.adjugate("berkowitz") * sp.Matrix([*map(change, equations)]) / slopes.det("berkowitz")
+        rates.update(zip(roots, shifts, strict=True))
+    return change(quantity)
+
+
+def _response(quantity: Given, parameter: Given, relative: bool) -> sp.Expr:
+    expression, name = read_expression(quantity), read_symbol(parameter).name
+    symbols = by_name(_underlying(expression))
+    own = next((symbol for symbol in symbols if symbol.name == name), None)
+    if own is None:
+        return sp.S.Zero
+    if relative and expression == 0:
+        raise WeedsymError("A quantity that is zero has no elasticity.")
+    region = Region(logic.all_of(map(assumptions, symbols)))
+
+    def derive() -> sp.Expr:
+        slope = total_derivative(expression, own)
+        _check(expression, own, slope, region.given(*(logic.positive(x) for x in symbols if not x.is_nonpositive)))
+        return tidy(slope * own / expression if relative else slope, region)
+
+    return limited("the sensitivity", DEFAULT_SECONDS, derive)
+
+
+def _check(quantity: sp.Expr, parameter: sp.Symbol, slope: sp.Expr, region: Region) -> None:
+    roots, cases = symbols_in(quantity), []
+    for point in self_check.sample_points(region, _underlying(quantity))[:1]:
+        here, there = with_roots(point, roots), with_roots({**point, parameter: point[parameter] + _STEP}, roots)
+        if here and len(here) == len(there):
+            rise = substitute(quantity, there[0]) - substitute(quantity, here[0])
+            cases.append((here[0], np.array(approximate(rise / _STEP))))
+    self_check.compare("sensitivity", [slope], cases)
+
+
+def sensitivity(quantity: Given, parameter: Given) -> sp.Expr:
+    """∂quantity/∂parameter, for R0, a growth rate, a coordinate of an equilibrium, or any expression in them."""
+    return _response(quantity, parameter, relative=False)
+
+
+def elasticity(quantity: Given, parameter: Given) -> sp.Expr:
+    """The relative change in the quantity for each relative change in the parameter."""
+    return _response(quantity, parameter, relative=True)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What one parameter does to a quantity at the model's values.
+
+    Attributes:
+        needed: the value nearest the baseline at which it alone brings the quantity to the target, or None.
+        cut: the same as a share of the baseline: 0.8 is a cut of 80%, and a negative one is a rise.
+    """
+
+    parameter: sp.Symbol
+    sensitivity: float
+    elasticity: float
+    needed: float | None = None
+    cut: float | None = None
+
+
+def effects(
+    model: Model, quantity: Given, target: Given = None, *, time_limit: float = DEFAULT_SECONDS
+) -> list[Effect]:
+    """The parameters ranked by the size of their elasticity, each with the cut that would reach `target`."""
+    expression = require_model(model)._vocabulary.expression(quantity, "the quantity")
+    goal = None if target is None else model._vocabulary.expression(target, "the target")
+    if missing := [x.name for x in by_name(_underlying(expression) | {*model.parameters}) if x not in model.values]:
+        raise WeedsymError(f"Ranking needs a value for {', '.join(missing)}. Add it to the model's values.")
+    points = limited("the ranking", checked_limit(time_limit), lambda: with_roots(model.values, symbols_in(expression)))
+    if len(points) != 1 or not abs(level := approximate(expression, points[0])) > 0:
+        raise WeedsymError("At the model's values the quantity has no single non-zero value, so nothing can be ranked.")
+    found = []
+    for parameter in model.parameters:
+        slope, base = approximate(total_derivative(expression, parameter), points[0]), float(model.values[parameter])
+        needed = None
+        if goal is not None:
+            with suppress(GaveUp):
+                needed = within(time_limit, lambda: _nearest(model, expression - goal, parameter, points[0]))  # noqa: B023
+        cut = 1 - needed / base if needed is not None and base else None
+        found.append(Effect(parameter, slope, slope * base / level, needed, cut))
+    return sorted(found, key=lambda effect: -round(abs(effect.elasticity), 12))
+
+
+def _nearest(model: Model, gap: sp.Expr, parameter: sp.Symbol, point: Point) -> float | None:
+    others = {symbol: value for symbol, value in model.values.items() if symbol != parameter}
+    named = definitions(symbols_in(gap))
+    plain = {root: sp.Dummy(root.name) for definition in named for root in definition.names.values()}
+    known = logic.at(logic.all_of([model._region.condition, *(d.formula for d in named)]), others | plain)
+    equations = [part for part in logic.conjuncts(known) if logic.is_equation(part)]
+    sides = [substitute(gap, others | plain), *(atom.expression for atom in logic.atoms(logic.all_of(equations)))]
+    condition = logic.all_of(part for part in logic.conjuncts(known) if part not in equations)
+    solutions = Solver(Region()).solve(sides, [parameter, *plain.values()], condition)
+    values = [s.point[parameter] for s in solutions if not symbols_in(s.point[parameter]) and holds_at(s.exists, {})]
+    return min(map(approximate, values), key=lambda value: abs(value - float(point[parameter])), default=None)
