@@ -24,6 +24,7 @@ Value: TypeAlias = Any  # flint.fmpq or flint.arb
 
 _PRECISIONS = (80, 400, 4000)
 _MOST_EXACT_BITS = 200_000
+_NO_VALUE = ANY_SIGN | {2}  # Wider than any condition allows, so that not even "has some sign" holds.
 _FUNCTIONS = {
     getattr(sp, name): name
     for name in (
@@ -210,7 +211,12 @@ def _is_radical(node: sp.Basic) -> bool:
 
 def holds_at(formula: Formula, point: Point) -> bool | None:
     """Whether the formula is true at the point; None where it has no value or that cannot be told."""
-    return logic.truth(formula, lambda expression: signs_at(expression, point))
+
+    def signs(expression: sp.Expr) -> Signs:
+        possible = signs_at(expression, point)
+        return _NO_VALUE if possible == ANY_SIGN and bounds(expression, point) is None else possible
+
+    return logic.truth(formula, signs)
 
 
 def bounds(number: sp.Expr, point: Point | None = None, bits: int = 40) -> tuple[sp.Rational, sp.Rational] | None:
