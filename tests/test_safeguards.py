@@ -1,0 +1,142 @@
+"""Nothing hangs, and a derived result that disagrees with the equations raises."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import pytest
+import sympy as sp
+
+import weedsym as ws
+from weedsym._algebra import logic, smt
+from weedsym._algebra.limits import GaveUp, within
+from weedsym._algebra.rings import ring_of
+from weedsym._errors import SelfCheckError
+
+x = sp.Symbol("x")
+
+
+def spin(*_):
+    deadline = time.monotonic() + 10
+    while time.monotonic() < deadline:
+        with suppress(Exception):
+            sum(range(100))
+    pytest.fail("The step was not stopped.")
+
+
+def weed():
+    return ws.Map({"N": "b*N/(1 + a*N) + g*N"}, ["a > 0", "b > 1", "0 < g < 1"])
+
+
+def test_a_step_within_its_limit_returns_and_is_not_interrupted_later():
+    assert within(0.2, lambda: 7) == 7
+    time.sleep(0.3)
+
+
+def test_an_inner_limit_leaves_the_outer_step_running():
+    def outer():
+        with pytest.raises(GaveUp, match=r"0\.05 s"):
+            within(0.05, spin)
+        return "finished"
+
+    assert within(20, outer) == "finished"
+
+
+def test_an_outer_limit_is_not_swallowed_by_an_inner_one():
+    def outer():
+        with suppress(GaveUp):
+            within(20, spin)
+
+    with pytest.raises(GaveUp, match=r"0\.05 s"):
+        within(0.05, outer)
+
+
+def test_a_limit_in_a_thread_stops_that_thread_alone():
+    with ThreadPoolExecutor(2) as pool:
+        stopped, spared = pool.submit(within, 0.05, spin), pool.submit(within, 20, lambda: time.sleep(0.2))
+        assert isinstance(stopped.exception(), GaveUp)
+        assert spared.exception() is None
+
+
+def test_a_claim_past_its_limit_is_undecided_and_says_so(monkeypatch):
+    monkeypatch.setattr("weedsym._claims.paper.check_statement", spin)
+    paper = ws.Paper("Test", weed())
+    paper.statement("1", "a > 0")
+    paper.illegible("2", "Smudged.")
+    slow, other = paper.check(time_limit=0.2)
+    assert (slow.verdict, other.verdict) == ("undecided", "illegible")
+    assert "time limit" in slow.evidence
+
+
+def test_a_search_past_its_limit_is_incomplete_and_says_so(monkeypatch):
+    monkeypatch.setattr("weedsym._algebra.solutions.Solver.solve", spin)
+    found = ws.equilibria(weed(), time_limit=0.05)
+    assert not found.complete and "time limit" in found.reason
+
+
+def solve(formula, seconds=20):
+    ring = ring_of([atom.expression for atom in logic.atoms(formula)])
+    return smt.solve(formula, ring, smt.Effort(seconds))
+
+
+def hard_for_z3():
+    ys = sp.symbols("y:7")
+    return logic.all_of(
+        logic.zero(sum((i + 2 * k + 1) * y ** (2 + (i + k) % 4) * ys[i - k] for i, y in enumerate(ys)) - k - 1)
+        for k in range(7)
+    )
+
+
+def test_z3_is_killed_when_a_limit_passes_and_a_new_one_takes_over():
+    assert solve(logic.positive(-1 - x**2)) is False
+    worker = smt._idle[-1]
+    with pytest.raises(GaveUp):
+        within(0.5, lambda: solve(hard_for_z3()))
+    assert worker.process.poll() is not None and worker not in smt._idle
+    assert solve(logic.zero(2 * x - 1)) == {x: sp.Rational(1, 2)}
+
+
+def test_z3_out_of_time_or_dead_proves_nothing():
+    assert solve(hard_for_z3(), seconds=0.1) is None
+    assert solve(logic.positive(-1 - x**2)) is False
+    smt._idle[-1].process.kill()
+    assert solve(logic.positive(1 - x**2)) is not False
+    assert solve(logic.positive(-1 - x**2)) is False
+
+
+def doubled(original):
+    return lambda *arguments: 2 * original(*arguments)
+
+
+def negated(original):
+    return lambda *arguments: logic.negation(original(*arguments))
+
+
+@pytest.mark.parametrize(
+    ("step", "corrupt", "result"),
+    [
+        ("equilibria.raw_jacobian", doubled, ws.jacobian),
+        ("equilibrium.reduced_jacobian", doubled, lambda model: ws.equilibria(model)[1].jacobian),
+        ("equilibrium.polynomial", doubled, lambda model: ws.equilibria(model)[1].charpoly),
+        ("equilibrium.binding", negated, lambda model: ws.equilibria(model)[1].stable),
+        ("reproduction.largest", doubled, ws.r0),
+        ("growth.largest", doubled, ws.growth),
+        ("schwarzian.derivative", doubled, ws.schwarzian),
+    ],
+)
+def test_a_corrupted_result_raises(monkeypatch, step, corrupt, result):
+    result(weed())
+    module, name = step.split(".")
+    module = getattr(ws._analysis, module)
+    monkeypatch.setattr(module, name, corrupt(getattr(module, name)))
+    with pytest.raises(SelfCheckError, match="disagrees with the model's equations"):
+        result(weed())
+
+
+def test_a_corrupted_equilibrium_raises():
+    model = weed()
+    solutions = [item._solution for item in ws.equilibria(model)]
+    solutions[1].point[model.states[0]] *= 2
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(SelfCheckError, match="equilibrium"):
+        patch.setattr("weedsym._algebra.solutions.Solver.solve", lambda *_: iter(solutions))
+        ws.equilibria(weed())
