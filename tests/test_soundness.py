@@ -179,6 +179,11 @@ def test_a_truth_beyond_polynomial_reasoning_is_not_refuted(claim):
     assert result.verdict != "refuted", result
 
 
+def test_a_whole_power_of_a_negative_number_has_a_value():
+    assert formula("abs(x)**n", "x**n", ["n > 0", "x <= 0"]).verdict == "refuted"
+    assert statement("x >= 0", ["x**n < 1", "n > 0"]).verdict == "refuted"
+
+
 def test_a_confirmation_names_the_pole_that_it_leaves_out():
     result = formula("(p**2 - 1)/(p - 1)", "p + 1")
     assert result.verdict == "confirmed"

@@ -128,7 +128,7 @@ def _apply(node: sp.Expr, parts: list[Value]) -> Value:
     if node.is_Add or node.is_Mul:
         return reduce(operator.add if node.is_Add else operator.mul, parts)
     if node.is_Pow or isinstance(node, Power):
-        return _power(parts[0], parts[1], whole=node.args[1].is_Integer)
+        return _power(parts[0], parts[1], whole=bool(node.args[1].is_integer))
     if isinstance(node, sp.Abs):
         return abs(parts[0])
     if isinstance(node, sp.Max | sp.Min):

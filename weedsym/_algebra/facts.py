@@ -62,6 +62,8 @@ def _by_sign(argument: sp.Expr, signs: Oracle, follower: sp.Expr, gaps: list[sp.
 
 def _power_facts(leaf: sp.Pow, signs: Oracle) -> Formula:
     base, exponent = leaf.args
+    if exponent.is_integer and -1 in signs(base):
+        return logic.TRUE  # A whole power of a negative number is real, and may have either sign.
     known = [nonnegative(base), positive(leaf) if signs(base) == logic.POSITIVE else nonnegative(leaf)]
     if exponent.is_Rational and max(abs(exponent.p), exponent.q) <= _MOST_ROOT_DEGREE:
         # Left unevaluated, or SymPy would simplify the fact to 0 = 0.

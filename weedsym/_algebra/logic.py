@@ -186,7 +186,7 @@ def _own_domain(node: sp.Basic) -> Formula:
         return positive(node.args[0])
     if isinstance(node, sp.asin | sp.acos):
         return nonnegative(1 - node.args[0] ** 2)
-    if node.is_Pow and not node.exp.is_Integer:
+    if node.is_Pow and not node.exp.is_integer:
         return nonnegative(node.base)
     return FALSE if node is sp.I else TRUE
 
