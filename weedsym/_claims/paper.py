@@ -3,8 +3,10 @@
 A claim is read and validated where it is declared, so that an error points at its line. It is decided in `check`.
 """
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import sympy as sp
@@ -23,6 +25,9 @@ from weedsym._claims.numbers import check_numbers
 from weedsym._claims.results import Outcome, Result, Verdict
 from weedsym._claims.setting import Setting
 from weedsym._claims.statements import check_property, check_statement
+from weedsym._claims.table_reading import read_grid, read_table
+from weedsym._claims.table_slips import Pattern
+from weedsym._claims.tables import check_table
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import (
@@ -71,6 +76,7 @@ class Paper:
         listed = symbols.replace(",", " ").split() if isinstance(symbols, str) else symbols
         self._vocabulary = model._vocabulary.including([*map(read_symbol, listed), eigenvalue_symbol(model)])
         self._claims: dict[str, Claim] = {}
+        self._tables: list[Pattern] = []
 
     def formula(
         self,
@@ -124,6 +130,35 @@ class Paper:
         tolerance = _tolerance(atol, rtol)
         given = all_of(logic.zero(symbol - value) for symbol, value in changed.items())
         self._add(label, lambda: check_numbers(digits, true, values, tolerance, earlier), remarks, given)
+
+    def table(
+        self,
+        label: str,
+        printed: Given,
+        derived: Mapping[Given, Given],
+        *,
+        at: Mapping[Given, Given] | None = None,
+        rounded: Given = (),
+        ignore: Given = (),
+        atol: Given = 0,
+        rtol: Given = 0,
+        decimal: str | None = None,
+        **remarks: Unpack[Remarks],
+    ) -> None:
+        """Claim each cell of a table as `number` would, at the parameter values of its row.
+
+        `printed` is a CSV file beside the calling file, rows with the headings first, or a dictionary of columns.
+        A heading is a key of `derived`, a parameter, or listed in `ignore`. Parameter columns are exact, unless they
+        are listed in `rounded` (True for all) or `at` gives their true values, one for each row.
+        """
+        folder = Path(sys._getframe(1).f_globals.get("__file__", "")).parent
+        grid = read_grid(printed, folder, decimal)
+        table = read_table(label, grid, derived, self.model, self._vocabulary, at, rounded, ignore)
+        self._require_values(label, table.rows[0].values, [*table.outputs.values()])
+        pattern, tolerance = Pattern(table), _tolerance(atol, rtol)
+        given = all_of(logic.zero(symbol - value) for symbol, value in table.fixed.items())
+        self._add(label, lambda: check_table(pattern, self._tables, tolerance), remarks, given)
+        self._tables.append(pattern)
 
     def statement(self, label: str, claim: Given, given: Given = (), **remarks: Unpack[Remarks]) -> None:
         """Claim that a condition, or a property such as `globally_stable(...)`, holds wherever `given` does."""
@@ -194,6 +229,10 @@ class Paper:
 
     def _values(self, label: str, changed: Mapping, expressions: list[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         values = self.model._read_values({**self.model.values, **changed}, starts=True)
+        self._require_values(label, values, expressions)
+        return values
+
+    def _require_values(self, label: str, values: Mapping, expressions: list[sp.Expr]) -> None:
         needed = symbols_in(sp.Tuple(*expressions))
         needed = needed.union(*(symbols_of(definition.formula) for definition in definitions(needed)))
         if missing := [x.name for x in by_name(needed) if x not in values and not isinstance(x, Named)]:
@@ -201,7 +240,6 @@ class Paper:
                 f"Claim {label!r} needs a value for {', '.join(missing)}. "
                 "Add it to the model's values, or give at={...}."
             )
-        return values
 
     def _earlier(self, label: str, follows: Mapping | None, printed: Array, vocabulary: Vocabulary) -> dict[str, Array]:
         if follows is not None and not isinstance(follows, Mapping):

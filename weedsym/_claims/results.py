@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from weedsym._model.reading import ByName
 from weedsym._notation.prose import Line, plain
+
+if TYPE_CHECKING:
+    from weedsym._claims.table_results import Cell, Table
 
 
 class Verdict(StrEnum):
@@ -31,6 +34,7 @@ class Outcome:
     derived: Any = None
     wrong: frozenset[tuple[int, ...]] = frozenset()  # The entries that differ, counted from 0.
     failed: bool = False  # An error stopped the check, which no expectation covers.
+    table: "Table | None" = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,16 @@ class Result:
     @property
     def derived(self) -> Any:
         return self._outcome.derived
+
+    @property
+    def table(self) -> "Table | None":
+        """For a table: its headings, rows of cells, slips, largest deviation and meaningful digits."""
+        return self._outcome.table
+
+    @property
+    def cells(self) -> tuple["Cell", ...]:
+        """A table's cells, row by row; empty for any other claim."""
+        return self.table.cells if self.table else ()
 
     def __repr__(self) -> str:
         return f"Result({self.label!r}, {self.verdict}: {self.diagnosis or self.evidence})"

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from dataclasses import asdict
 from typing import Any
 
 from rich.console import Console
@@ -65,4 +66,5 @@ def _record(result: Result) -> dict[str, Any]:
         "given": to_text(result.given),
         "details": result.details,
         "note": result.note,
+        "table": None if result.table is None else asdict(result.table),
     }

@@ -10,6 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from weedsym._claims.results import Result, Verdict
+from weedsym._claims.table_results import Cell
+from weedsym._claims.table_results import Table as CheckedTable
+from weedsym._claims.tables import true_text
 from weedsym._notation.printing import to_text
 from weedsym._notation.prose import plain
 
@@ -63,3 +66,22 @@ def print_claim(console: Console, name: str, result: Result) -> None:
         if text:
             table.add_row(heading, Text(text))
     console.print(Text(f"{name}: {result.label}", "bold"), table, "")
+    if result.table is not None:
+        console.print(_cells(result.table), "")
+
+
+def _cells(checked: CheckedTable) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, caption_justify="left")
+    table.caption = "True values are in brackets. ! refuted, ? not decided, * a likely slip."
+    for heading in ("row", *checked.headings):
+        table.add_column(Text(heading), overflow="fold")
+    suspect = {(slip.row, slip.heading) for slip in checked.slips}
+    for number, row in enumerate(checked.rows, 1):
+        table.add_row(str(number), *(_cell(cell, (number, cell.heading) in suspect) for cell in row))
+    return table
+
+
+def _cell(cell: Cell, suspect: bool) -> Text:
+    marks = "!" * (cell.verdict == Verdict.REFUTED) + "?" * (cell.verdict == Verdict.UNDECIDED) + "*" * suspect
+    true = "" if cell.true is None else f" ({true_text(cell)})"
+    return Text.assemble((cell.printed, _STYLES[cell.verdict] if cell.verdict else ""), (marks, "bold"), (true, "dim"))
