@@ -164,6 +164,8 @@ def _power(base: Value, exponent: Value, whole: bool) -> Value:
 
 
 def _signs(value: Value) -> Signs:
+    if value > 0:
+        return logic.POSITIVE
     # A comparison of balls is true only if it is true of every point in them.
     ruled_out = {1: value <= 0, -1: value >= 0, 0: value > 0 or value < 0}
     return frozenset(sign for sign, impossible in ruled_out.items() if not impossible)
@@ -211,8 +213,12 @@ def _is_radical(node: sp.Basic) -> bool:
 
 def holds_at(formula: Formula, point: Point) -> bool | None:
     """Whether the formula is true at the point; None where it has no value or that cannot be told."""
+    value = evaluator(point)
 
     def signs(expression: sp.Expr) -> Signs:
+        with suppress(Undefined):  # Most signs are plain at the working precision, with the parts shared.
+            if len(possible := _signs(value(expression))) == 1:
+                return possible
         possible = signs_at(expression, point)
         return _NO_VALUE if possible == ANY_SIGN and bounds(expression, point) is None else possible
 

@@ -10,6 +10,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import sympy as sp
 from flint import fmpq
@@ -31,6 +32,7 @@ from weedsym._algebra.rings import Factors, Poly, Ring, coefficients, compose, f
 
 _MOST_TERMS = 20_000
 _MOST_PAIRS = 10
+_EQUATION = 3
 
 
 @dataclass(frozen=True)
@@ -88,15 +90,22 @@ class Chart:
         self._variant = variant
         self._assumed: dict[str, Signs] = {}
         ordered = sorted(hypotheses[::-1] if variant % 2 else hypotheses, key=self._rank)
+        bounds = tuple(hypothesis for hypothesis in ordered if self._rank(hypothesis) < _EQUATION)
+        if 0 < len(bounds) < len(ordered):
+            box = _box(ring, bounds)
+            self.steps, self._assumed = list(box.steps), dict(box._assumed)
+            self.orthant, self.contradiction, ordered = box.orthant, box.contradiction, ordered[len(bounds) :]
         postponed = [hypothesis for hypothesis in ordered if not self._assume(hypothesis)]
         for hypothesis in postponed:
             self._assume(hypothesis)
 
     def _rank(self, hypothesis: Sign) -> int:
         """Zero lower bounds first, since they need no substitution; then bounds, equations, the rest."""
+        if hypothesis.expression.is_Symbol and -1 not in hypothesis.allowed:
+            return 0
         top, bottom = self.ring.fraction(hypothesis.expression)
         if len(used(top)) > 1 or top.total_degree() > 1 or not bottom.is_constant():
-            return 3 if hypothesis.allowed == ZERO else 4
+            return _EQUATION + (hypothesis.allowed != ZERO)
         rises = top.leading_coefficient() > 0 if len(top) else True
         return 2 if (-1 if rises else 1) in hypothesis.allowed else int(len(top) > 1)
 
@@ -119,12 +128,14 @@ class Chart:
 
     def images(self, poly: Poly) -> Iterator[tuple[Poly, Orthant]]:
         """The polynomial before each substitution that changes it, and after the last."""
+        degrees = poly.degrees()
         for step in self.steps:
-            if poly.degrees()[step.index] > 0:
+            if degrees[step.index] > 0:
                 yield poly, step.before
                 if len(poly) > _MOST_TERMS:
                     raise GaveUp(f"a polynomial grew past {_MOST_TERMS:,} terms")
                 poly = compose(poly, step.index, step.top, step.bottom)
+                degrees = poly.degrees()
         yield poly, self.orthant
 
     def _assume(self, hypothesis: Sign) -> bool:
@@ -231,6 +242,12 @@ class Chart:
                 return None
             values[step.index] = step.top(*values) / bottom
         return values
+
+
+@lru_cache(maxsize=256)
+def _box(ring: Ring, bounds: tuple[Sign, ...]) -> Chart:
+    """Most charts of a model begin with the same bounds."""
+    return Chart(ring, bounds)
 
 
 def _raised(signs: Signs, exponent: int) -> Signs:

@@ -6,6 +6,7 @@ sqrt(D), log(R). FLINT cannot be interrupted, so each costly call is checked for
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
@@ -23,6 +24,7 @@ MOST_PRODUCTS = 20_000_000
 MOST_DEGREE = 2_000
 MOST_TERMS_TO_FACTOR = 5_000
 MOST_DEGREE_TO_FACTOR = 200
+_MOST_TERMS_TO_REMEMBER = 100
 
 
 def exact(number: sp.Rational) -> fmpq:
@@ -72,8 +74,28 @@ def add(first: Fraction, second: Fraction) -> Fraction:
 
 def factor(poly: Poly) -> tuple[fmpq, Factors]:
     """The constant and the factors. A very large polynomial only loses its common monomial."""
+    if len(poly) <= _MOST_TERMS_TO_REMEMBER:
+        return _factor_small(_Key(poly.context().nvars(), str(poly), poly))
+    return _factor(poly)
+
+
+@dataclass(frozen=True)
+class _Key:
+    """FLINT's polynomials cannot be hashed, but their text can."""
+
+    generators: int
+    text: str
+    poly: Poly = field(compare=False)
+
+
+@lru_cache(maxsize=1 << 15)
+def _factor_small(key: _Key) -> tuple[fmpq, Factors]:
+    return _factor(key.poly)
+
+
+def _factor(poly: Poly) -> tuple[fmpq, Factors]:
     if len(poly) <= MOST_TERMS_TO_FACTOR and poly.total_degree() <= MOST_DEGREE_TO_FACTOR:
-        constant, factors = poly.factor()
+        constant, factors = _flint_factor(poly)
         # FLINT's order depends on its search, and output must not.
         return constant, sorted(((f, int(k)) for f, k in factors), key=lambda item: (len(item[0]), str(item[0])))
     monomial = poly.term_content()
@@ -81,6 +103,18 @@ def factor(poly: Poly) -> tuple[fmpq, Factors]:
     lead = rest.leading_coefficient()
     own = [] if rest.is_constant() else [(rest / lead, 1)]
     return lead, [(f, int(k)) for f, k in monomial.factor()[1]] + own
+
+
+def _flint_factor(poly: Poly) -> tuple[fmpq, Factors]:
+    """What is linear in some variable is irreducible but for its content, which one gcd finds far sooner."""
+    degrees = poly.degrees()
+    if 1 not in degrees or len(poly) < 3:
+        return poly.factor()
+    content = poly.gcd(poly.derivative(degrees.index(1)))
+    constant, factors = _flint_factor(content)
+    rest = poly / content
+    scale = reduce(fmpq.gcd, rest.coeffs()) * (1 if rest.leading_coefficient() > 0 else -1)
+    return constant * scale, [*factors, (rest / scale, 1)]
 
 
 def coefficients(poly: Poly, index: int) -> list[Poly]:

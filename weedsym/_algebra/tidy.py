@@ -80,7 +80,7 @@ class Writer:
         """About how many names and numbers it has once factored. The modeller's own sums count for less."""
         text = str(poly)
         if text not in self._lengths:
-            constant, factors = factor(poly) if len(poly) > _MOST_TERMS_TO_GROUP else poly.factor()
+            constant, factors = factor(poly)
             length = float(abs(constant) not in (0, 1) or (not factors and constant != 0))
             for part, exponent in factors:
                 count = len(_TOKEN.findall(str(part)))
@@ -102,8 +102,10 @@ def tidy(expression: sp.Expr, region: Region, groups: Sequence[sp.Expr] = ()) ->
     with suppress(GaveUp, ZeroDivisionError):
         chart = region.chart(expression)
         top, bottom = chart.ring.fraction(region.normal(expression))
-        if len(top) + len(bottom) <= MOST_SIZE:
-            rewritten = _gather(Writer(chart, groups).fraction(top, bottom))
+        writer = Writer(chart, groups)
+        # Grouping rarely shrinks an expanded form to less than a third.
+        if len(top) + len(bottom) <= MOST_SIZE and writer.length(top) + writer.length(bottom) <= 3 * size(expression):
+            rewritten = _gather(writer.fraction(top, bottom))
             return rewritten if size(rewritten) <= size(expression) else expression
     return expression
 

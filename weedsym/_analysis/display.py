@@ -84,7 +84,7 @@ class Display:
             closed = self._short(item._stable)
             if length(closed) <= max(_LONGEST_CONDITION // 2, length(item._stable_by_name) + 4):
                 return self._part(logic.to_sympy(closed))
-        by_coefficients = {}
+        by_coefficients: dict[sp.Expr, sp.Expr] = {}
         for weights in item._all_factors:
             if len(weights) > 1 and sum(map(size, weights)) > 2 * _LONGEST_INLINE:
                 generic, forms = templates(len(weights), item.model.kind)

@@ -12,8 +12,9 @@ import sympy as sp
 from flint import arb
 
 from weedsym._algebra import logic
-from weedsym._algebra.enclosures import Point, Undefined, approximate, evaluator, holds_at
+from weedsym._algebra.enclosures import Undefined, approximate, evaluator, holds_at
 from weedsym._algebra.logic import Formula
+from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import by_name, size, symbols_in
 from weedsym._claims.setting import Setting
@@ -104,17 +105,18 @@ def special_case(claim: Formula, sides: Sequence[sp.Expr], setting: Setting, edg
 
     With `edges`, a parameter may also sit at an open end of its range.
     """
-    point: Point | None = next(setting.points(generic=True), None)
+    if (point := next(setting.points(generic=True), None)) is None:
+        return ()
     parameters = [symbol for symbol in setting.model.parameters if symbol in logic.symbols_of(claim) or setting.roots]
     cases = [(symbol, sp.Integer(value)) for value in (1, 0) for symbol in parameters]
-    for symbol, value in [*cases, *(combinations(parameters, 2) if not setting.roots else ())] if point else ():
-        moved = {**point, symbol: point.get(value, value)}  # type: ignore[dict-item, union-attr]
-        there = setting.admit(moved) if setting.roots or not edges else [moved]
-        if there and holds_at(claim, there[0]) and (not sides or any(approximate(side, there[0]) for side in sides)):
-            loose = logic.map_atoms(setting.region.condition, lambda atom: _closed(atom, symbol))  # noqa: B023
-            inside = type(setting.region)(loose).given(logic.zero(symbol - value))
-            if holds_at(loose, there[0]) and inside.proves(claim):
-                return ("It holds if ", sp.Eq(symbol, value, evaluate=False), ".")
+    for symbol, value in [*cases, *(combinations(parameters, 2) if sides and not setting.roots else ())]:
+        moved = {**point, symbol: point.get(value, value)}
+        for there in setting.admit(moved)[:1] if setting.roots else [moved]:
+            if holds_at(claim, there) and (not sides or any(approximate(side, there) for side in sides)):
+                domain = setting.region.condition
+                domain = logic.map_atoms(domain, partial(_closed, symbol=symbol)) if edges else domain
+                if holds_at(domain, there) and Region(domain).given(logic.zero(symbol - value)).proves(claim):
+                    return ("It holds if ", sp.Eq(symbol, value, evaluate=False), ".")
     return ()
 
 
