@@ -281,3 +281,19 @@ def test_a_repelling_corner_is_not_called_stable(side, nonnegative):
             assert origin.stable is not sp.true
         except ws.WeedsymError as error:
             assert "deriv" in str(error) or "differentiable" in str(error)
+
+
+def test_a_confirmation_says_what_it_leaves_out():
+    paper = ws.Paper("edges", ws.Map({"y": "x*y"}))
+    paper.formula("real", "log(x^2)", "2*log(x)")
+    logistic = ws.equilibria(ws.Map({"x": "2*x*(1 - x)"}))[1]
+    paper.statement("starts", ws.globally_stable(logistic))
+    real, starts = paper.check()
+    assert "wherever x > 0" in real.evidence
+    assert "x < 1" in starts.evidence
+
+
+def test_a_kink_at_an_equilibrium_has_no_linearisation():
+    (origin,) = ws.equilibria(ws.Map({"x": "Piecewise((x/2, x <= 0), (2*x, True))"}))[:1]
+    with pytest.raises(ws.WeedsymError, match="not smooth"):
+        _ = origin.stable

@@ -26,7 +26,7 @@ from weedsym._algebra.logic import (
     has_sign,
     negation,
 )
-from weedsym._algebra.powers import is_rational, same_sign
+from weedsym._algebra.powers import is_rational, is_rational_formula, same_sign
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import Poly, coefficients
 from weedsym._algebra.tidy import MOST_SIZE, Writer
@@ -59,8 +59,8 @@ def _binding(parts: Sequence[Formula], region: Region, groups: Sequence[sp.Expr]
     for part in sorted(parts, key=length, reverse=True):
         position = kept.index(part)
         others = kept[:position] + kept[position + 1 :]
-        if _is_rational(part):  # It may be what keeps a root or logarithm in the others real.
-            others = [other for other in others if _is_rational(other)]
+        if is_rational_formula(part):  # It may be what keeps a root or logarithm in the others real.
+            others = [other for other in others if is_rational_formula(other)]
         rest = region.given(*others)
         if rest.proves(part):
             del kept[position]
@@ -69,10 +69,6 @@ def _binding(parts: Sequence[Formula], region: Region, groups: Sequence[sp.Expr]
         elif isinstance(part, Sign) and len(kept) > 1:
             kept[position] = strip(part, rest, groups)
     return all_of(kept)
-
-
-def _is_rational(formula: Formula) -> bool:
-    return all(is_rational(atom.expression) for atom in atoms(formula))
 
 
 def _without_shared_factors(formula: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:

@@ -9,7 +9,7 @@ from functools import cache
 
 import sympy as sp
 
-from weedsym._algebra.logic import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
+from weedsym._algebra.logic import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Formula, Signs, atoms
 from weedsym._algebra.rings import leaves, rational, ring_of
 from weedsym._algebra.trees import rebuild
 
@@ -18,6 +18,10 @@ Oracle = Callable[[sp.Expr], Signs]
 
 def is_rational(expression: sp.Expr) -> bool:
     return all(leaf.is_Symbol for leaf in leaves(expression))
+
+
+def is_rational_formula(formula: Formula) -> bool:
+    return all(is_rational(atom.expression) for atom in atoms(formula))
 
 
 def normal_form(expression: sp.Expr, signs: Oracle) -> sp.Expr:

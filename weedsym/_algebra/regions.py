@@ -18,7 +18,7 @@ from weedsym._algebra.facts import facts
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import ANY_SIGN, FALSE, AnyOf, Formula, Sign, Signs, all_of, atoms, conjuncts
 from weedsym._algebra.orthant import Chart
-from weedsym._algebra.powers import is_rational, normal_form, same_sign
+from weedsym._algebra.powers import is_rational, is_rational_formula, normal_form, same_sign
 from weedsym._algebra.rings import Ring, leaves, ring_of
 from weedsym._algebra.roots import definitions
 from weedsym._algebra.sampling import chart_points
@@ -231,7 +231,7 @@ class Region:
 
 
 def _rational_conjuncts(formula: Formula) -> Formula:
-    return all_of(part for part in conjuncts(formula) if all(is_rational(atom.expression) for atom in atoms(part)))
+    return all_of(filter(is_rational_formula, conjuncts(formula)))
 
 
 def _ring(formula: Formula, *also: sp.Expr) -> Ring:

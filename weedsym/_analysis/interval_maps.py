@@ -72,22 +72,24 @@ class IntervalMap:
             positive(x) if whole else all_of([positive(x), strip(logic.Sign(f, logic.POSITIVE), half_line)])
         )
         lines: list[Line] = [
-            ("The map is smooth and keeps the starts with ", starts, ", which are the starts meant."),
+            ("The map is smooth and keeps the starts with ", starts, "."),
             ("Its slope is below 1 at every positive fixed point, so there is one, and orbits move towards it.",),
         ]
         left = inside
+        among = () if whole else (" The starts meant are those with ", starts, ".")
         for covers, reason in self._tests(inside, whole):
             if covers is not None:
                 lines.append((*(() if covers == TRUE else ("Where ", logic.to_sympy(covers), ": ")), *reason))
                 left = left.given(logic.negation(covers))
                 if left.is_empty():
-                    return Argument(True, tuple(lines))
+                    return Argument(True, (*lines[:-1], (*lines[-1], *among)))
         if self._passes_singer(left, whole, multiplier):
             reason = (
                 "The map has at most one critical point, a maximum, its Schwarzian ",
                 schwarzian(self.model),
                 " is negative, and the slope at the fixed point is at least −1. "
                 "By Singer's theorem it attracts every start.",
+                *among,
             )
             return Argument(True, (*lines, ("Elsewhere: ", *reason) if left is not inside else reason))
         return Argument(

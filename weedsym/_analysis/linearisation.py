@@ -29,6 +29,7 @@ from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 
 _MOST_TERMS_TO_REDUCE = 60
+_NO_DERIVATIVE = "The model is not smooth at this equilibrium, so linearisation says nothing of it."
 
 
 def raw_jacobian(model: Model) -> sp.ImmutableMatrix:
@@ -56,13 +57,17 @@ def evaluated(entry: sp.Expr, values: dict[sp.Symbol, sp.Expr], region: Region) 
     else:
         entry = substitute(entry, values)
     if not is_finite(entry):
-        raise WeedsymError("The model has no derivative at this equilibrium, so linearisation says nothing of it.")
+        raise WeedsymError(_NO_DERIVATIVE)
     return entry
 
 
 def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Region) -> sp.ImmutableMatrix:
     """The Jacobian with the `known` coordinates put in, shortened by the equations that hold in `local`."""
     solved = [atom.expression for atom in logic.conjuncts(local.condition) if logic.is_equation(atom)]
+    for piece in (node for node in nodes(*model.rhs.values()) if isinstance(node, sp.Piecewise)):
+        edges = [atom.expression for _, where in piece.args for atom in logic.atoms(logic.from_sympy(where))]
+        if any(local.signs(substitute(edge, known)) == logic.ZERO for edge in edges if edge.has(*model.states)):
+            raise WeedsymError(_NO_DERIVATIVE)
     rows = []
     for i, (state, change) in enumerate(model._changes.items()):
         row = [evaluated(entry, known, local) for entry in raw_jacobian(model).row(i)]

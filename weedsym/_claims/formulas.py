@@ -58,7 +58,7 @@ def _outcome(printed: Array, derived: Array, setting: Setting, follows: Mapping[
     has_value = all_of(logic.Sign(side, logic.ANY_SIGN) for side in (*printed.entries, *derived.entries))
     real = all_of(logic.any_of([logic.negation(logic.is_real(d)), logic.is_real(p)]) for p, d in pairs.values())
     grounds = "the two sides are identical" if identity else "the two sides are identical under the hypotheses"
-    return confirmation(grounds, tuple(lines), has_value, real, printed.entries, setting)
+    return confirmation(grounds, tuple(lines), has_value, real, printed.entries + derived.entries, setting)
 
 
 def _refutation(pairs: Mapping[tuple[int, ...], tuple[sp.Expr, sp.Expr]], points: Mapping, setting: Setting) -> Outcome:

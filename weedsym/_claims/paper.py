@@ -4,7 +4,7 @@ A claim is read and validated where it is declared, so that an error points at i
 """
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -14,6 +14,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
 from weedsym._algebra.logic import Formula, all_of, symbols_of
+from weedsym._algebra.powers import is_rational
 from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.trees import by_name, symbols_in
 from weedsym._analysis.linearisation import eigenvalue_symbol
@@ -22,9 +23,10 @@ from weedsym._claims.arrays import Array
 from weedsym._claims.digits import Digits
 from weedsym._claims.formulas import check_formula
 from weedsym._claims.numbers import check_numbers
+from weedsym._claims.properties import check_property
 from weedsym._claims.results import Outcome, Result, Verdict
 from weedsym._claims.setting import Setting
-from weedsym._claims.statements import check_property, check_statement
+from weedsym._claims.statements import check_statement
 from weedsym._claims.table_reading import read_grid, read_table
 from weedsym._claims.table_slips import Pattern
 from weedsym._claims.tables import check_table
@@ -98,7 +100,7 @@ class Paper:
         # A symbol that the derived side brings is no typing slip, unless that side is text too.
         brought = [side for side in Array.of(derived).entries if isinstance(side, sp.Basic)]
         vocabulary = self._vocabulary.including(by_name(symbols_in(sp.Tuple(*brought))))
-        written = symbols_in(sp.Tuple(*left.entries, *right.entries))
+        written = left.entries + right.entries
         left, right = (side.map(lambda entry: vocabulary.adopt(entry, where)) for side in (left, right))
         earlier = self._earlier(label, follows, left, vocabulary)
         used = symbols_in(sp.Tuple(*left.entries, *right.entries))
@@ -167,10 +169,11 @@ class Paper:
             return
         source = parse_condition(claim) if isinstance(claim, str) else claim
         written = read_conditions(source)
+        sides = [atom.expression for atom in logic.atoms(written)]
         condition = self._vocabulary.conditions(written, f"claim {label!r}")
-        setting = self._setting(label, given, self._vocabulary, symbols_of(written), symbols_of(condition))
+        setting = self._setting(label, given, self._vocabulary, sides, symbols_of(condition))
         if isinstance(source, sp.Implies):
-            self._setting(label, [given, source.args[0]], self._vocabulary, symbols_of(written), symbols_of(condition))
+            self._setting(label, [given, source.args[0]], self._vocabulary, sides, symbols_of(condition))
         printed = source if isinstance(source, sp.Basic) else logic.to_sympy(condition)
         self._add(
             label,
@@ -207,25 +210,25 @@ class Paper:
         )
 
     def _setting(
-        self, label: str, given: Given, vocabulary: Vocabulary, written: frozenset, used: frozenset
+        self, label: str, given: Given, vocabulary: Vocabulary, written: Sequence[sp.Expr], used: frozenset
     ) -> Setting:
         hypotheses = read_conditions(given)
         # SymPy has already simplified with the symbols' own assumptions, so those are hypotheses too.
         own = [
-            *written,
+            *symbols_in(sp.Tuple(*written)),
             *symbols_of(hypotheses),
             *(x for x in used if x not in self.model._vocabulary.meanings.values()),
         ]
         declared = vocabulary.conditions(all_of(map(assumptions, by_name(set(own)))), f"claim {label!r}")
         new = [part for part in logic.conjuncts(declared) if not logic.truth(part, self.model._space.signs)]
-        new = [part for part in new if not self._only_excludes_zero(part)]
+        if all(map(is_rational, written)):  # Then nothing was simplified, and a positive state may still be zero.
+            new = [part for part in new if part not in map(logic.positive, self.model.states)]
+        else:
+            names = {symbol.name for symbol in symbols_in(sp.Tuple(*written))}
+            new += [logic.positive(x) for x in self.model.states if x.is_positive and x.name in names]
         setting = Setting(self.model, all_of([vocabulary.conditions(hypotheses, f"claim {label!r}"), *new]), used)
         setting.require_possible(label)
         return setting
-
-    def _only_excludes_zero(self, part: Formula) -> bool:
-        """A state declared positive may still be zero."""
-        return any(part == logic.positive(state) and state.is_positive for state in self.model.states)
 
     def _values(self, label: str, changed: Mapping, expressions: list[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         values = self.model._read_values({**self.model.values, **changed}, starts=True)

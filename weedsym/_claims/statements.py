@@ -1,8 +1,7 @@
-"""Inequalities, implications and equivalences, and properties such as global stability."""
+"""Inequalities, implications and equivalences."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import islice
 
 import sympy as sp
 
@@ -11,20 +10,17 @@ from weedsym._algebra.conditions import length, simplify
 from weedsym._algebra.enclosures import Point, holds_at
 from weedsym._algebra.limits import GaveUp, within
 from weedsym._algebra.logic import Formula, all_of, atoms, negation, symbols_of
+from weedsym._algebra.powers import is_rational_formula
 from weedsym._algebra.regions import THOROUGH, Unknown, Witness
 from weedsym._algebra.roots import definitions
-from weedsym._algebra.trees import size
-from weedsym._analysis.properties import Property
 from weedsym._claims.proofs import certificate, method
 from weedsym._claims.results import Outcome, Verdict
 from weedsym._claims.setting import Setting, shown
 from weedsym._claims.slips import special_case
-from weedsym._errors import WeedsymError
 from weedsym._notation.prose import Line, joined
 
 _LONGEST_SHOWN = 28
 _DIAGNOSIS_SECONDS = 5.0
-_PROPERTY_SAMPLES = 6
 
 
 def check_statement(claim: Formula, setting: Setting) -> Outcome:
@@ -69,13 +65,17 @@ def confirmation(
         )
     poles = dict.fromkeys(pole for side in sides for pole in logic.poles(side))
     gaps = [pole for pole in poles if not setting.region.proves(logic.nonzero(pole))]
-    short = [(logic.to_sympy(logic.nonzero(pole)),) for pole in gaps if size(pole) <= _LONGEST_SHOWN]
-    where = (
-        (", wherever ", *joined(short, " and "))
-        if len(short) == len(gaps)
-        else (", wherever its denominators are not 0",)
-    )
-    return Outcome(Verdict.CONFIRMED, (f"Proved: {grounds}", *(where if gaps else ()), "."), details=lines)
+    limits = [logic.nonzero(pole) for pole in gaps]
+    # A hypothesis or a derived side that is not real somewhere leaves that part of the domain out.
+    domain = setting.model._space.given(*(part for part in logic.conjuncts(setting.given) if is_rational_formula(part)))
+    for side in [*sides, *(atom.expression for atom in atoms(setting.given) if not definitions(symbols_of(atom)))]:
+        limits += [part for part in logic.conjuncts(logic.is_real(side)) if not domain.proves(part)]
+    where: Line = ()
+    if limits and length(all_of(limits)) <= _LONGEST_SHOWN:
+        where = (", wherever ", logic.to_sympy(all_of(limits)))
+    elif limits:
+        where = (", wherever it has a real value",)
+    return Outcome(Verdict.CONFIRMED, (f"Proved: {grounds}", *where, "."), details=lines)
 
 
 def _refutation(claim: Formula, point: Point, setting: Setting) -> Outcome:
@@ -101,32 +101,3 @@ def _where_it_holds(claim: Formula, setting: Setting) -> list[Line]:
     if length(condition) < min(_LONGEST_SHOWN, 0.75 * length(claim)):
         return [("It holds only where ", logic.to_sympy(condition), ".")]
     return [case] if (case := special_case(claim, [], setting, edges=False)) else []
-
-
-def check_property(claim: Property, setting: Setting) -> Outcome:
-    argument = claim._settle(setting.region)
-    if argument.holds and setting.example is not None:
-        return Outcome(Verdict.CONFIRMED, ("Proved. ", *argument.lines[-1]), details=argument.lines)
-    tried = 0
-    for point in islice(setting.points(), _PROPERTY_SAMPLES):
-        values = {parameter: point[parameter] for parameter in claim.model.parameters}
-        with suppress(WeedsymError):
-            fixed = claim._at(values)
-            there, tried = fixed._settle(fixed.model._region), tried + 1
-            if there.holds is False:
-                evidence = ("It fails ", *setting.describe(point, values), ". ", *there.lines[-1])
-                everywhere = ("It fails wherever the hypotheses hold. ", *argument.lines[-1])
-                general = argument.holds is False
-                lines = argument.lines if general else there.lines
-                return Outcome(
-                    Verdict.REFUTED,
-                    evidence,
-                    everywhere if general else evidence,
-                    lines,
-                    {**values, **there.start},
-                )
-    return Outcome(
-        Verdict.UNDECIDED,
-        (*argument.lines[-1], f" None of {tried} sampled points refutes it."),
-        details=argument.lines,
-    )
