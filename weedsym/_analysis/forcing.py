@@ -1,0 +1,151 @@
+"""The period of a model's forcing, and the model averaged over it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
+from typing import TypeVar
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.limits import DEFAULT_SECONDS, checked_limit
+from weedsym._algebra.trees import derivative, is_finite, nodes, substitute, symbols_in
+from weedsym._analysis.equilibrium import limited
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import ByName, Vocabulary
+from weedsym._notation.printing import to_text
+from weedsym._numeric.lambdas import lambdified
+from weedsym._numeric.systems import System
+
+Kind = TypeVar("Kind", bound=Model)
+
+_MOST_PIECES = 1000
+_QUADRATURE = 20_011
+
+
+def forcing_period(sides: Sequence[sp.Expr], time: sp.Symbol, kind: str) -> sp.Expr:
+    """A time after which the expressions repeat. For a map it is a whole number of steps."""
+    periods = list(dict.fromkeys(period for side in sides for period in _periods(side, time)))
+    common, *others = [sp.S.One, *periods] if kind == "map" or not periods else periods
+    for period in others:
+        if not (ratio := period / common).is_Rational:
+            raise WeedsymError(
+                f"The forcing has no one period: {to_text(period)} is not known to be a rational multiple of "
+                f"{to_text(common)}. Fix any parameters in them with model.at(...)."
+            )
+        common *= abs(ratio.p)
+    whole = sp.Tuple(*sides)
+    halves = kind == "flow" or common.is_even
+    return common / 2 if halves and _shifted(whole, time, common / 2) == _shifted(whole, time, 0) else common
+
+
+def _periods(node: sp.Basic, time: sp.Symbol) -> Iterator[sp.Expr]:
+    if node == time:
+        raise WeedsymError(f"The forcing is not seen to be periodic. Write {time} only inside sin, cos or Mod.")
+    if isinstance(node, sp.sin | sp.cos | sp.tan | sp.Mod) and time not in symbols_in(sp.Tuple(*node.args[1:])):
+        inner, turn = node.args[0], node.args[1] if isinstance(node, sp.Mod) else 2 * sp.pi
+        if isinstance(inner, sp.floor) and turn.is_Integer:
+            inner = inner.args[0]
+        if not inner.has(sp.Mod, sp.floor, sp.Piecewise):
+            speed = derivative(inner, time)
+            if speed != 0 and time not in symbols_in(speed):
+                yield -turn / speed if (turn / speed).could_extract_minus_sign() else turn / speed
+                return
+    if node.is_Pow and node.base == -1 and node.exp == time:
+        yield sp.Integer(2)
+    elif time in symbols_in(node):
+        for part in node.args:
+            yield from _periods(part, time)
+
+
+def _shifted(expression: sp.Basic, time: sp.Symbol, shift: sp.Expr) -> sp.Basic:
+    moved = substitute(expression, {time: time + shift})
+    waves = [node for node in nodes(moved) if isinstance(node, sp.sin | sp.cos | sp.tan)]
+    return substitute(moved, {wave: wave.func(sp.expand_mul(wave.args[0])) for wave in waves})
+
+
+def averaged(model: Kind, *, time_limit: float = DEFAULT_SECONDS) -> Kind:
+    """The unforced model whose right-hand side is the mean over one period, with the states held still.
+
+    It approximates the forced model only where the states change little within a period.
+    """
+    system = System.of(require_model(model))
+    if not system.forced:
+        return model
+    time, period = system.time, forcing_period(system.sides, system.time, model.kind)
+    mean = _mean_of_steps if model.kind == "map" else _mean
+    sides = limited("the average", checked_limit(time_limit), lambda: [mean(x, time, period) for x in system.sides])
+    if model.kind == "flow":
+        _check_by_quadrature(system, sides, period)
+    result = object.__new__(type(model))
+    result.states, result.parameters, result.values = model.states, model.parameters, model.values
+    result.time, result.nonnegative = None, model.nonnegative
+    result.rhs = ByName(dict(zip(model.states, sides, strict=True)))
+    result.names = ByName({name: group for name, group in model.names.items() if time not in symbols_in(group)})
+    result._vocabulary = Vocabulary({k: v for k, v in model._vocabulary.meanings.items() if time not in symbols_in(v)})
+    result._set_domain(model._space.condition)
+    return result
+
+
+def _mean_of_steps(side: sp.Expr, time: sp.Symbol, period: sp.Expr) -> sp.Expr:
+    if period > _MOST_PIECES:
+        raise WeedsymError(f"The forcing repeats only after {period} steps. Round it to at most {_MOST_PIECES}.")
+    return sp.factor_terms(sp.Add(*[substitute(side, {time: sp.Integer(k)}) for k in range(period)]) / period)
+
+
+def _mean(side: sp.Expr, time: sp.Symbol, period: sp.Expr) -> sp.Expr:
+    """Only the parts that hold the time are integrated, so the rest keeps the form in which it was written."""
+    if time not in symbols_in(side):
+        return side
+    if side.is_Add:
+        return sp.Add(*[_mean(term, time, period) for term in side.args])
+    steady, varying = side.as_independent(time, as_Add=False)
+    if steady != 1:
+        return steady * _mean(varying, time, period)
+    if (spread := sp.expand(side, deep=False)).is_Add:
+        return _mean(spread, time, period)
+    phase = sp.Dummy("phase", real=True)
+    scaled = substitute(side, {time: period * phase})
+    real = {symbol: sp.Dummy(real=True) for symbol in symbols_in(scaled) if not symbol.is_real}
+    pieces = _unwrapped(substitute(scaled, real), phase)
+    total = sp.Add(*[sp.integrate(piece, (phase, left, right)) for piece, left, right in pieces])
+    if total.has(sp.Integral, sp.I) or not is_finite(total):
+        raise _no_average(side)
+    return substitute(total, {dummy: symbol for symbol, dummy in real.items()})
+
+
+def _unwrapped(side: sp.Expr, phase: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+    """The intervals of 0 < phase < 1 in which no Mod wraps round, each with the expression free of Mod."""
+    turns = {x: sp.expand(x.args[0] / x.args[1]) for x in nodes(side) if isinstance(x, sp.Mod) and x.has(phase)}
+    cuts = {sp.S.Zero, sp.S.One}
+    for turn in turns.values():
+        first, last = turn.subs(phase, 0), turn.subs(phase, 1)
+        if symbols_in(turn) != {phase} or not turn.is_polynomial(phase) or abs(last - first) > _MOST_PIECES:
+            raise _no_average(side)
+        wraps = range(sp.ceiling(min(first, last)), sp.floor(max(first, last)) + 1)
+        cuts |= {(wrap - first) / (last - first) for wrap in wraps}
+    for left, right in pairwise(sorted(cuts)):
+        whole = {mod: sp.floor(turn.subs(phase, (left + right) / 2)) for mod, turn in turns.items()}
+        yield substitute(side, {mod: mod.args[0] - mod.args[1] * count for mod, count in whole.items()}), left, right
+
+
+def _no_average(side: sp.Expr) -> WeedsymError:
+    return WeedsymError(
+        f"No closed form was found for the mean of {to_text(side)}. "
+        "Fix the forcing's parameters with model.at(...), or use periodic_orbit(model, ...)."
+    )
+
+
+def _check_by_quadrature(system: System, means: list[sp.Expr], period: sp.Expr) -> None:
+    """SymPy's integrals can be wrong across a branch cut, and then there is no result to give."""
+    symbols = system.arguments[1:]
+    claimed = lambdified(means, symbols)
+    for point in islice(system.model._space.samples(*symbols), 3):
+        numbers = np.array([approximate(point[symbol]) for symbol in symbols])
+        times = approximate(period, point) * (np.arange(_QUADRATURE) + 0.5) / _QUADRATURE
+        with np.errstate(all="ignore"):
+            rows = zip(system.sides, system.rhs_of_arrays(times, *numbers), claimed(*numbers), strict=True)
+            for side, sampled, mean in rows:
+                if abs(np.mean(sampled) - mean) > 1e-3 * np.abs(sampled).max() + 1e-12:
+                    raise _no_average(side)

@@ -1,0 +1,112 @@
+"""Verdicts on simulated orbits, at the paper's values and at those tried for what it leaves unstated."""
+
+from itertools import islice, product
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import Point
+from weedsym._algebra.logic import conjuncts, symbols_of
+from weedsym._algebra.regions import Region
+from weedsym._algebra.trees import derivative, symbols_in
+from weedsym._analysis.orbits import TOLERANCES, OrbitClaim
+from weedsym._claims.results import Outcome, Verdict
+from weedsym._claims.setting import Setting
+from weedsym._errors import WeedsymError
+from weedsym._notation.prose import Line, joined
+
+_GRID = 7
+_SAMPLES = 9
+_REPEATED = {
+    "flow": f"Numerical, at tolerances {TOLERANCES[0]:g} and {TOLERANCES[1]:g}",
+    "map": "Numerical, and repeated from a start changed in its 13th digit",
+}
+
+
+def check_orbit(claim: OrbitClaim, setting: Setting) -> Outcome:
+    trials, varied, unbounded = _trials(claim, setting)
+    findings = [(values, *claim.observe(values)) for values in trials]
+    method = _REPEATED[claim.model.kind]
+    details = tuple((*_listed([values], varied), ": " * bool(varied), f"{seen}.") for values, _, seen in findings)
+    words = {True: "holds", False: "fails", None: "is open"}
+    groups = {kind: [values for values, holds, _ in findings if holds is kind] for kind in words}
+    parts = [(f"it {words[kind]} at ", *_listed(group, varied)) for kind, group in groups.items() if group]
+    if not varied:
+        evidence: Line = (f"{method}: {findings[0][2]}.",)
+    else:
+        evidence = (f"{method}: ", *joined(parts, "; "), ". No other values were tried.")
+    if groups[True] and groups[False]:
+        return Outcome(Verdict.UNDECIDED, ("It depends on ", *_names(varied), ". ", *evidence), details=details)
+    if unbounded:
+        advice = ", nor a range in `given` or `trying`. "
+        return Outcome(
+            Verdict.UNDECIDED, ("There is no value for ", *_names(unbounded), advice, *evidence), (), details
+        )
+    if groups[None]:
+        return Outcome(Verdict.UNDECIDED, evidence, details=details)
+    if groups[True]:
+        return Outcome(Verdict.CONFIRMED, evidence, details=details)
+    return Outcome(Verdict.REFUTED, evidence, evidence, details, {**trials[0], **claim.orbit.start})
+
+
+def _trials(claim: OrbitClaim, setting: Setting) -> tuple[list[Point], list[sp.Symbol], list[sp.Symbol]]:
+    """The values to simulate at, the parameters that vary among them, and those for which no range was given."""
+    model, trying = claim.model, claim.orbit.trying
+    fixed = {**model.values, **dict(_ends(setting.given, equations=True))}
+    unstated = [parameter for parameter in model.parameters if parameter not in fixed and parameter not in trying]
+    condition = logic.at(setting.region.condition, claim.orbit.start)
+    trials: list[Point] = []
+    for choice in product(*trying.values()):
+        known = {**fixed, **dict(zip(trying, choice, strict=True))}
+        left = Region(logic.at(condition, known), model._region.integers)
+        trials += [{**known, **point} for point in _spread(left, unstated)]
+    if not trials:
+        raise WeedsymError(
+            "No values were found that meet `given`. An orbit is simulated at the model's values: "
+            "change one with given={name: value}, or vary it with trying={name: [...]}."
+        )
+    varied = [x for x in model.parameters if x in trying or x in unstated]
+    return trials, varied, [x for x in unstated if x not in symbols_of(setting.given)]
+
+
+def _ends(condition: logic.Formula, equations: bool = False) -> list[tuple[sp.Symbol, sp.Expr]]:
+    """Where each condition that is linear in a single symbol has its edge."""
+    found = []
+    for part in conjuncts(condition):
+        if (
+            isinstance(part, logic.Sign)
+            and len(symbols_of(part)) == 1
+            and (part.allowed == logic.ZERO or not equations)
+        ):
+            (symbol,) = symbols_of(part)
+            if not symbols_in(slope := derivative(part.expression, symbol)) and slope != 0:
+                found.append((symbol, -part.expression.subs(symbol, 0) / slope))
+    return found
+
+
+def _spread(region: Region, symbols: list[sp.Symbol]) -> list[Point]:
+    """An even grid over an interval; elsewhere, the region's simplest points."""
+    if not symbols:
+        return [{}] if region.contains({}) else []
+    edges = [edge for _, edge in _ends(region.condition)]
+    if len(symbols) == 1 and len(set(edges)) > 1:
+        low, high = min(edges), max(edges)
+        inner = [edge for edge in edges if region.contains({symbols[0]: edge})]
+        low, high = (min(inner), max(inner)) if len(set(inner)) > 1 else (low, high)
+        grid: list[Point] = [{symbols[0]: low + (high - low) * sp.Rational(k, _GRID - 1)} for k in range(_GRID)]
+        if len(inside := list(filter(region.contains, grid))) >= _GRID - 2:
+            return inside
+    rows = dict.fromkeys(
+        tuple(point[x] for x in symbols) for point in region.samples(*symbols, tries=12, generic=False)
+    )
+    return [dict(zip(symbols, row, strict=True)) for row in sorted(islice(rows, _SAMPLES))]
+
+
+def _names(symbols: list[sp.Symbol]) -> Line:
+    return joined([(symbol,) for symbol in symbols])
+
+
+def _listed(points: list[Point], symbols: list[sp.Symbol]) -> Line:
+    if len(symbols) == 1:
+        return (symbols[0], " = ", *joined([(point[symbols[0]],) for point in points]))
+    return (tuple(symbols), " = ", *joined([(tuple(p[x] for x in symbols),) for p in points])) if symbols else ()

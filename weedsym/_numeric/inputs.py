@@ -1,0 +1,115 @@
+"""Starts, parameter values and times as arrays of floats, checked against the model's domain."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.logic import Formula, conjuncts, symbols_of
+from weedsym._algebra.trees import by_name
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, _items, _said
+from weedsym._model.reading import Given, read_expression
+from weedsym._numeric.lambdas import lambdified
+from weedsym._numeric.systems import Floats
+
+_FLOW_TIMES = 501
+_ROUNDING = 1e-14
+
+
+def floats(value: Given, what: str) -> Floats:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "iuf":
+            entries = np.asarray(value, dtype=object)
+            array = np.reshape([approximate(read_expression(entry)) for entry in entries.flat], entries.shape)
+    except (ValueError, KeyError):
+        array = np.array(np.nan)
+    if not array.size or not np.isfinite(array).all():
+        raise WeedsymError(f"{what} must be a finite real number, or an array of them, not {value!r:.80}.")
+    return array.astype(float, copy=False)
+
+
+def start_by_state(model: Model, start: Given) -> dict[sp.Symbol, Given]:
+    """A dictionary, one entry for each state in order, or an array whose last axis is the state."""
+    count, listing = len(model.states), ", ".join(map(str, model.states))
+    if isinstance(start, Mapping):
+        read = {model._vocabulary.symbol(key, model.states, "state"): value for key, value in start.items()}
+        if missing := [state.name for state in model.states if state not in read]:
+            raise WeedsymError(f"The start has no value for {', '.join(missing)}. Give one for each of {listing}.")
+        return {state: read[state] for state in model.states}
+    if isinstance(start, np.ndarray) and start.ndim:
+        entries = list(np.moveaxis(start, -1, 0))
+    else:
+        listed = isinstance(start, Sequence | sp.MatrixBase | sp.Tuple) and not isinstance(start, str)
+        entries = list(start) if listed else [start]
+    if len(entries) != count:
+        raise WeedsymError(
+            f"The start needs one value for each of {listing}, but has {len(entries)}. "
+            f"For a batch of starts, give {{'{model.states[0]}': array, ...}}."
+        )
+    return dict(zip(model.states, entries, strict=True))
+
+
+def read_members(model: Model, start: Given, values: Given) -> tuple[tuple[int, ...], list[Floats], list[Floats]]:
+    """The shape of the batch, the starts and the parameters. Each array broadcasts to that shape."""
+    changed = {model._vocabulary.symbol(k, model.parameters, "parameter"): v for k, v in _items(values, "values")}
+    given = {**model.values, **changed}
+    if missing := [parameter.name for parameter in model.parameters if parameter not in given]:
+        raise WeedsymError(f"No value for {', '.join(missing)}. Add it to the model's values, or give values={{...}}.")
+    read = {x: floats(value, f"The start of {x}") for x, value in start_by_state(model, start).items()}
+    read |= {parameter: floats(given[parameter], f"The value of {parameter}") for parameter in model.parameters}
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in read.values()))
+    except ValueError:
+        shapes = ", ".join(f"{symbol} has {array.shape}" for symbol, array in read.items() if array.ndim)
+        raise WeedsymError(f"The shapes do not broadcast: {shapes}. For a grid, give one as array[:, None].") from None
+    _require_domain(model, read, shape)
+    return shape, [read[state] for state in model.states], [read[parameter] for parameter in model.parameters]
+
+
+def _require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple[int, ...]) -> None:
+    for symbol in model._region.integers:
+        if (read[symbol] % 1).any():
+            raise WeedsymError(f"{symbol} is declared an integer, so give it whole numbers.")
+    if "domain test" not in model._memo:
+        sides = list(dict.fromkeys(atom.expression for atom in logic.atoms(model._space.condition)))
+        model._memo["domain test"] = sides, lambdified(sides, list(read))
+    sides, evaluate = model._memo["domain test"]
+    with np.errstate(all="ignore"):
+        numbers = dict(zip(sides, evaluate(*read.values()), strict=True))
+    for part in conjuncts(model._space.condition):
+        if not (inside := np.broadcast_to(_holds(part, numbers), shape)).all():
+            member = np.unravel_index(np.argmin(inside), shape)
+            shown = ", ".join(f"{x} = {np.broadcast_to(read[x], shape)[member]:g}" for x in by_name(symbols_of(part)))
+            raise WeedsymError(f"{shown} is outside the domain, which needs {_said(part)}.")
+
+
+def _holds(condition: Formula, numbers: Mapping[sp.Expr, Any]) -> Any:
+    if isinstance(condition, logic.Sign):
+        value = numbers[condition.expression]
+        on_edge = 0 in condition.allowed and np.abs(value) < _ROUNDING
+        return np.isin(np.sign(value), list(condition.allowed)) | on_edge
+    parts = np.broadcast_arrays(*(_holds(part, numbers) for part in condition.parts))
+    return np.all(parts, axis=0) if isinstance(condition, logic.AllOf) else np.any(parts, axis=0)
+
+
+def read_times(model: Model, until: Given, keep: int | None) -> Any:
+    """The times to record. Those that `keep` drops are never built."""
+    if keep is not None and (isinstance(keep, bool) or not isinstance(keep, int | np.integer) or keep < 1):
+        raise WeedsymError(f"`keep` is how many of the last times to hold: a whole number from 1, not {keep!r}.")
+    times = floats(until, "`until`")
+    if times.ndim > 1 or times.min() < 0 or (np.diff(times.ravel()) <= 0).any():
+        raise WeedsymError("Orbits start at time 0, so `until` is a time from 0 on, or a rising list of such times.")
+    if model.kind == "map":
+        if (times % 1).any() or times.max() > 2**53:
+            raise WeedsymError(f"A map moves in whole steps, so `until` cannot be {until!r:.80}.")
+        if not times.ndim:
+            return np.arange(0 if keep is None else max(0, int(times) + 1 - keep), int(times) + 1)
+        times = times.astype(np.int64)
+    elif not times.ndim:
+        times = np.linspace(0, float(times), max(_FLOW_TIMES, keep or 0) if times else 1)
+    return times if keep is None else times[-keep:]

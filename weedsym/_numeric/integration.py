@@ -1,0 +1,109 @@
+"""Orbits of flows, by LSODA, which changes to a stiff method with the symbolic Jacobian when it needs to.
+
+An adaptive step can pass over a short season unseen, so the integration starts afresh at each jump of the forcing.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from weedsym._numeric.stepping import Lost
+from weedsym._numeric.systems import Floats, System
+
+Rate: TypeAlias = Callable[[float, Floats], Floats]
+
+_FEWEST_FORCED_STEPS = 200
+_PATIENCE, _LEAST_PROGRESS = 50_000, 1e-4  # So many steps must cover this share of the whole time.
+_RAREST = 1e-100
+_HUGE = 1e9
+
+
+def integrate(system: System, start: Floats, values: Sequence[float], times: Floats, rtol: float) -> Floats:
+    rhs, slopes, count = system.rhs, system.jacobian, len(start)
+
+    def rate(time: float, state: Floats) -> Floats:
+        return rhs(time, *state.tolist(), *values)
+
+    def jacobian(time: float, state: Floats) -> Floats:
+        assert slopes is not None
+        return np.nan_to_num(slopes(time, *state.tolist(), *values)).reshape(count, count)
+
+    return solve(system, values, rate, jacobian if slopes else None, start, times, rtol, floors(system, start, rtol))
+
+
+def floors(system: System, start: Floats, rtol: float) -> Floats:
+    """Absolute tolerances. A species that cannot cross zero is followed in relative terms, since it may recover."""
+    sizes = np.abs(start)
+    return np.where(system.keeps_sign, _RAREST, 1e-3 * rtol * min(1.0, max(sizes.max(), _RAREST) if sizes.any() else 1))
+
+
+def solve(
+    system: System,
+    values: Sequence[float],
+    rate: Rate,
+    jacobian: Rate | None,
+    start: Floats,
+    times: Floats,
+    rtol: float,
+    atol: Floats,
+) -> Floats:
+    """The solution at `times` of any equation that shares the system's forcing."""
+    from scipy.integrate import LSODA
+
+    states = np.full((len(times), len(start)), np.nan)
+    states[times == 0] = state = start
+    row, end, steps, checkpoint = int(times[0] == 0), float(times[-1]), 0, 0.0
+    longest = end / _FEWEST_FORCED_STEPS if system.forced else np.inf
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", message="lsoda")
+        for left, right in _seasons(system, values, end):
+            within = _held(rate, left, right) if system.season else rate
+            solver = LSODA(within, left, state, right, max_step=longest, rtol=rtol, atol=atol, jac=jacobian)
+            while solver.status == "running":
+                before, steps = solver.t, steps + 1
+                solver.step()
+                stalled = solver.status == "failed" or solver.t == before
+                if steps % _PATIENCE == 0:
+                    stalled, checkpoint = stalled or solver.t - checkpoint < _LEAST_PROGRESS * end, solver.t
+                if stalled or not math.isfinite(solver.y.sum()):
+                    raise Lost(_failure(before, state, start), before, states)
+                state = solver.y
+                if row < len(times) and times[row] <= solver.t:
+                    passed = int(np.searchsorted(times, solver.t, side="right"))
+                    states[row:passed], row = solver.dense_output()(times[row:passed]).T, passed
+    states[row:] = state
+    return states
+
+
+def _failure(time: float, state: Floats, start: Floats) -> str:
+    if np.abs(state).max() > _HUGE * max(1.0, np.abs(start).max()):
+        return f"The orbit blows up at time {time:.6g}. Stop earlier, or check the signs and values."
+    return (
+        f"The integration failed at time {time:.6g}, at ({', '.join(f'{x:.4g}' for x in state)}). "
+        "The rates may be infinite, not real or discontinuous there. Stop earlier, or check the equations."
+    )
+
+
+def _held(rate: Rate, left: float, right: float) -> Rate:
+    """The rate with its clock held inside one season."""
+    margin = 8 * math.ulp(right)
+    return lambda time, state: rate(min(max(time, left + margin), right - margin), state)
+
+
+def _seasons(system: System, values: Sequence[float], end: float) -> Iterator[tuple[float, float]]:
+    """The intervals between jumps of the forcing, found by bisection. Those of no length are left out."""
+    season, left = system.season, 0.0
+    for mark in np.linspace(0, end, _FEWEST_FORCED_STEPS + 1)[1:].tolist():
+        while season and (current := season(left, *values).tobytes()) != season(mark, *values).tobytes():
+            low, high = left, mark
+            while high - low > math.ulp(max(high, 1e-3 * end)):
+                middle = (low + high) / 2
+                low, high = (middle, high) if season(middle, *values).tobytes() == current else (low, middle)
+            if high - left > 64 * math.ulp(max(high, 1e-3 * end)):
+                yield left, high
+            left = high
+    if end - left > 64 * math.ulp(end):
+        yield left, end

@@ -1,0 +1,102 @@
+"""A model's equations as functions of floats, compiled once for each model."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from weedsym._algebra.trees import derivative, is_finite, nodes, substitute, symbols_in
+from weedsym._model.models import Model
+from weedsym._numeric.lambdas import lambdified, straight_line
+
+Floats: TypeAlias = NDArray[np.float64]
+Compiled: TypeAlias = Callable[..., Floats]  # Of the time, the states and the parameters, in that order.
+
+
+class System:
+    def __init__(self, model: Model) -> None:
+        self.model, self.sides = model, list(model.rhs.values())
+        self.time = sp.Dummy("t") if model.time is None else model.time
+        self.arguments = [self.time, *model.states, *model.parameters]
+        self.forced = self.time in symbols_in(sp.Tuple(*self.sides))
+
+    @staticmethod
+    def of(model: Model) -> "System":
+        if "system" not in model._memo:
+            model._memo["system"] = System(model)
+        return model._memo["system"]
+
+    @cached_property
+    def rhs(self) -> Compiled:
+        return _of_floats(self.sides, self.arguments)
+
+    @cached_property
+    def rhs_of_arrays(self) -> Callable[..., list[Any]]:
+        return lambdified(self.sides, self.arguments)
+
+    @cached_property
+    def slopes(self) -> sp.Matrix:
+        return sp.Matrix([[derivative(side, state) for state in self.model.states] for side in self.sides])
+
+    @cached_property
+    def jacobian(self) -> Compiled | None:
+        """The entries, row by row. None if a state stands in a function with no derivative, such as floor."""
+        return None if self.slopes.has(sp.Derivative) else _of_floats(list(self.slopes), self.arguments)
+
+    @cached_property
+    def keeps_sign(self) -> NDArray[np.bool_]:
+        """For each state, whether its right-hand side is a smooth multiple of it."""
+        parts = [node for node in nodes(*self.sides) if node.is_Relational or isinstance(node, sp.sign | sp.floor)]
+        switching = symbols_in(sp.Tuple(*parts))
+        zeros = [{state: sp.S.Zero} for state in self.model.states]
+        return np.array(
+            [
+                not switching & set(zero) and substitute(side, zero) == 0 and is_finite(substitute(slope, zero))
+                for zero, side, slope in zip(zeros, self.sides, self.slopes.diagonal(), strict=True)
+            ]
+        )
+
+    @cached_property
+    def season(self) -> Compiled | None:
+        """Numbers that stay the same until the forcing jumps, and then change. None if it never does."""
+        marks = [mark for node in nodes(*self.sides) for mark in _marks(node)]
+        states = set(self.model.states)
+        marks = [mark for mark in marks if self.time in symbols_in(mark) and not states & symbols_in(mark)]
+        return _of_floats(marks, [self.time, *self.model.parameters]) if marks else None
+
+
+def _marks(node: sp.Basic) -> list[sp.Basic]:
+    if isinstance(node, sp.Mod):
+        return [sp.floor(node.args[0] / node.args[1], evaluate=False)]
+    if isinstance(node, sp.floor | sp.ceiling | sp.sign | sp.Heaviside):
+        own = [node]
+    elif node.is_Relational:
+        own = [sp.sign(node.lhs - node.rhs, evaluate=False)]
+    else:
+        return []
+    # Each turning point is marked too, so that a condition cannot come and go unseen between two marks.
+    turns = [2 * part.args[0] / sp.pi for part in nodes(node) if isinstance(part, sp.sin | sp.cos)]
+    kinks = [part.args[0] for part in nodes(node) if isinstance(part, sp.Abs)]
+    return [*own, *(sp.floor(x, evaluate=False) for x in turns), *(sp.sign(x, evaluate=False) for x in kinks)]
+
+
+def _of_floats(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> Compiled:
+    """`math` is several times faster than NumPy on single numbers, but raises where NumPy gives inf or NaN."""
+    names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
+    lines, results = straight_line(expressions, names)
+    fast = sp.lambdify(list(names.values()), results, "math", cse=lambda _: (lines, results), docstring_limit=0)
+    careful: list[Callable[..., list[Any]]] = []
+
+    def evaluate(*numbers: float) -> Floats:
+        try:
+            return np.array(fast(*numbers), dtype=float)
+        except (ArithmeticError, ValueError, TypeError, NameError):
+            if not careful:
+                careful.append(lambdified(expressions, symbols))
+            with np.errstate(all="ignore"):
+                return np.array(careful[0](*np.array(numbers, dtype=float)), dtype=float)
+
+    return evaluate
