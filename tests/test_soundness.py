@@ -295,5 +295,5 @@ def test_a_confirmation_says_what_it_leaves_out():
 
 def test_a_kink_at_an_equilibrium_has_no_linearisation():
     (origin,) = ws.equilibria(ws.Map({"x": "Piecewise((x/2, x <= 0), (2*x, True))"}))[:1]
-    with pytest.raises(ws.WeedsymError, match="not smooth"):
+    with pytest.raises(ws.WeedsymError, match="no derivative"):
         _ = origin.stable

@@ -29,7 +29,7 @@ from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 
 _MOST_TERMS_TO_REDUCE = 60
-_NO_DERIVATIVE = "The model is not smooth at this equilibrium, so linearisation says nothing of it."
+_NO_DERIVATIVE = "The model has no derivative at this equilibrium, so linearisation says nothing of it."
 
 
 def raw_jacobian(model: Model) -> sp.ImmutableMatrix:
