@@ -179,7 +179,8 @@ def signs_at(expression: sp.Expr, point: Point) -> Signs:
             possible = _signs(evaluator(point)(expression))
             if len(possible) == 1:
                 return possible
-            if precision == _PRECISIONS[0] and _is_exactly_zero(substitute(expression, point)):
+            # Twice, since a point may give a state in terms of the parameters that it also gives.
+            if precision == _PRECISIONS[0] and _is_exactly_zero(substitute(substitute(expression, point), point)):
                 return logic.ZERO
     return possible
 
