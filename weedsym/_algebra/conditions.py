@@ -34,6 +34,7 @@ from weedsym._algebra.trees import size, symbols_in
 
 _MOST_SIZE_TO_STRIP = 20_000
 _MOST_TERMS_TO_REWRITE = 10
+_SHORT = 60
 
 
 def length(formula: Formula) -> int:
@@ -46,7 +47,8 @@ def simplify(formula: Formula, region: Region, groups: Sequence[sp.Expr] = ()) -
         return any_of(options if len(options) < 2 or not region.proves(any_of(options)) else [TRUE])
     stripped = logic.map_atoms(formula, lambda atom: strip(atom, region, groups))
     parts = conjuncts(stripped)
-    small = [part for part in parts if length(part) <= MOST_SIZE]
+    # Weighing long conditions against each other costs much, and leaves them long.
+    small = [part for part in parts if length(part) <= (MOST_SIZE if length(stripped) <= MOST_SIZE else _SHORT)]
     if stripped == FALSE or (small and region.given(*small).is_empty()):
         return FALSE
     binding = _without_shared_factors(_binding(small, region, groups), region, groups)
@@ -186,10 +188,7 @@ def at_quadratic_root(atom: Sign, x: sp.Symbol, weights: Sequence[sp.Expr], side
         # Horner's rule on plain + radical*sqrt(discriminant), times an even power of 2a.
         plain, radical, scale = poly * 0, poly * 0, ring.one
         for weight in reversed(coefficients(poly, index) + [poly * 0] * int(poly.degrees()[index] % 2)):
-            plain, radical = (
-                weight * scale - b * plain + side * radical * discriminant,
-                side * plain - b * radical,
-            )
+            plain, radical = (weight * scale - b * plain + side * radical * discriminant, side * plain - b * radical)
             scale = scale * 2 * a
         p, q = writer.polynomial(plain), writer.polynomial(radical)
         gap = writer.polynomial(plain * plain - radical * radical * discriminant)

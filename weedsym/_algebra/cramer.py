@@ -1,7 +1,7 @@
 """Cramer's rule, written as a person would: each right-hand side kept whole, times its cofactor."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 
 import sympy as sp
 
@@ -12,9 +12,10 @@ from weedsym._algebra.tidy import Writer
 from weedsym._algebra.trees import size
 
 _MOST_TERMS_TO_COMPARE = 40
+_MOST_TERMS_TO_GROUP = 16
 
 
-def cramer(augmented: Sequence[Sequence[Poly]], writer: Writer) -> tuple[list[sp.Expr], Poly] | None:
+def cramer(augmented: Sequence[Sequence[Poly]], writer: Writer) -> tuple[list[sp.Expr], Poly, sp.Expr] | None:
     """The solution of the rows [A | b] and the determinant that it divides by; None if A is singular."""
     rows, sides = [], []
     for position, (*row, side) in enumerate(augmented):
@@ -27,11 +28,31 @@ def cramer(augmented: Sequence[Sequence[Poly]], writer: Writer) -> tuple[list[sp
     if (solution := solve_linear(rows)) is None:
         return None
     cofactors, determinant = solution
-    written, below = [writer.fraction(*side) for side in sides], writer.polynomial(determinant)
+    written = [writer.fraction(*side) for side in sides]
+    if len(determinant) > _MOST_TERMS_TO_GROUP:
+        tops, below = _by_minors([[writer.polynomial(entry) for entry in row[: len(rows)]] for row in rows], written)
+        return [top / below for top in tops], determinant, below
+    below = writer.polynomial(determinant)
     values = []
     for row in cofactors:
         value = sp.Add(*[side * writer.polynomial(c) for side, c in zip(written, row, strict=True)]) / below
         if sum(map(len, row)) <= _MOST_TERMS_TO_COMPARE and is_rational(value):
             value = min(value, writer.fraction(*writer.ring.fraction(value)), key=size)
         values.append(value)
-    return values, determinant
+    return values, determinant, below
+
+
+def _by_minors(matrix: list[list[sp.Expr]], sides: list[sp.Expr]) -> tuple[list[sp.Expr], sp.Expr]:
+    """For a dense matrix, Laplace's expansion is as short as any grouping, and its minors are shared."""
+
+    @cache
+    def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> sp.Expr:
+        if not rows:
+            return sp.S.One
+        entries = [(k, matrix[rows[0]][j]) for k, j in enumerate(columns) if matrix[rows[0]][j] != 0]
+        return sp.Add(*[sp.Mul((-1) ** k, x, minor(rows[1:], columns[:k] + columns[k + 1 :])) for k, x in entries])
+
+    every = tuple(range(len(matrix)))
+    but = [every[:k] + every[k + 1 :] for k in every]
+    tops = [sp.Add(*[sp.Mul((-1) ** (i + j), sides[i], minor(but[i], but[j])) for i in every]) for j in every]
+    return tops, minor(every, every)

@@ -177,10 +177,10 @@ class _Stage:
             return None
         if (solution := cramer(rows, self.writer)) is None:
             return None
-        values, determinant = solution
+        values, determinant, written = solution
         self._set_aside(determinant)
         branch = self.branch.solved(dict(zip(unknowns, values, strict=True)), list(self.polys))
-        return [replace(branch, condition=all_of([branch.condition, nonzero(self.writer.polynomial(determinant))]))]
+        return [replace(branch, condition=all_of([branch.condition, nonzero(written)]))]
 
     def _invert(self) -> list[Branch] | None:
         for equation, poly in self.polys.items():
@@ -201,14 +201,7 @@ class _Stage:
                     alone = self._is_fixed(slope) and self._is_fixed(rest)
                     # An unknown that was split on, such as the infected, is the one to solve for last.
                     split = 0 not in self.chart.signs_of(self.ring.context.gen(index))
-                    cost = (
-                        not alone,
-                        risk,
-                        tangled,
-                        split,
-                        len(poly) + len(slope) + len(used(slope)),
-                        -order,
-                    )
+                    cost = (not alone, risk, tangled, split, len(poly) + len(slope) + len(used(slope)), -order)
                     options.append((cost, equation, unknown, rest, slope))
         if not options:
             return None

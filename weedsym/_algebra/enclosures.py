@@ -27,21 +27,7 @@ _MOST_EXACT_BITS = 200_000
 _NO_VALUE = ANY_SIGN | {2}  # Wider than any condition allows, so that not even "has some sign" holds.
 _FUNCTIONS = {
     getattr(sp, name): name
-    for name in (
-        "exp",
-        "log",
-        "sin",
-        "cos",
-        "tan",
-        "sinh",
-        "cosh",
-        "tanh",
-        "asin",
-        "acos",
-        "atan",
-        "erf",
-        "gamma",
-    )
+    for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "erf", "gamma")
 }
 
 

@@ -14,6 +14,7 @@ from typing import TypeAlias, TypeGuard
 import sympy as sp
 from sympy.logic import boolalg
 
+from weedsym._algebra.folding import fold, unfold
 from weedsym._algebra.trees import nodes, substitute, symbols_in
 from weedsym._errors import WeedsymError
 
@@ -22,14 +23,7 @@ NEGATIVE, ZERO, POSITIVE = frozenset([-1]), frozenset([0]), frozenset([1])
 NONNEGATIVE, NONPOSITIVE, NONZERO = ZERO | POSITIVE, ZERO | NEGATIVE, NEGATIVE | POSITIVE
 ANY_SIGN = NONZERO | ZERO
 
-RELATIONS = {
-    POSITIVE: sp.Gt,
-    NONNEGATIVE: sp.Ge,
-    NEGATIVE: sp.Lt,
-    NONPOSITIVE: sp.Le,
-    ZERO: sp.Eq,
-    NONZERO: sp.Ne,
-}
+RELATIONS = {POSITIVE: sp.Gt, NONNEGATIVE: sp.Ge, NEGATIVE: sp.Lt, NONPOSITIVE: sp.Le, ZERO: sp.Eq, NONZERO: sp.Ne}
 _ALLOWED = {relation: signs for signs, relation in RELATIONS.items()}
 
 
@@ -215,10 +209,10 @@ def from_sympy(condition: sp.Basic | bool) -> Formula:
 
 
 def _comparison(relation: sp.Rel) -> Formula:
-    allowed, difference = _ALLOWED[type(relation)], relation.lhs - relation.rhs
+    allowed, difference = _ALLOWED[type(relation)], unfold(relation.lhs - relation.rhs)
     if difference in (sp.oo, -sp.oo):
         return has_sign(sp.sign(difference), allowed)
-    if is_real(difference) != is_real(sp.Tuple(*relation.args)):
+    if is_real(relation.lhs - relation.rhs) != is_real(sp.Tuple(*relation.args)):
         # A root or logarithm has cancelled, and with it the trace of where the two sides are real.
         return Sign(sp.Add(relation.lhs, -relation.rhs, evaluate=False), allowed)
     return has_sign(difference, allowed)
@@ -230,7 +224,7 @@ def to_sympy(formula: Formula) -> boolalg.Boolean:
         return (sp.And if isinstance(formula, AllOf) else sp.Or)(*map(to_sympy, formula.parts))
     if formula.allowed == ANY_SIGN:
         return sp.Ge(formula.expression**2, 0, evaluate=False)  # It has a real value.
-    terms = sp.Add.make_args(formula.expression)
+    terms = sp.Add.make_args(fold(formula.expression))
     left = sp.Add(*[term for term in terms if not term.could_extract_minus_sign()])
     right = sp.Add(*[-term for term in terms if term.could_extract_minus_sign()])
     if not symbols_in(left) or (right.is_Symbol and not left.is_Symbol):

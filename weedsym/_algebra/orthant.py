@@ -17,20 +17,11 @@ from flint import fmpq
 
 from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.logic import (
-    ANY_SIGN,
-    NEGATIVE,
-    NONNEGATIVE,
-    POSITIVE,
-    ZERO,
-    Sign,
-    Signs,
-    flipped,
-    times,
-)
+from weedsym._algebra.logic import ANY_SIGN, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Sign, Signs, flipped, times
 from weedsym._algebra.rings import Factors, Poly, Ring, coefficients, compose, factor, multiply, used
 
 _MOST_TERMS = 20_000
+_MOST_TERMS_TO_ASSUME = 400
 _MOST_PAIRS = 10
 _EQUATION = 3
 
@@ -168,6 +159,8 @@ class Chart:
         if len(factors) != 1 or (factors[0][1] % 2 == 0 and allowed != ZERO):
             return False
         poly = factors[0][0]
+        if len(poly) > _MOST_TERMS_TO_ASSUME:
+            return True
         self._record(poly, allowed)
         with suppress(GaveUp):
             *_, (image, _) = self.images(poly)

@@ -114,11 +114,7 @@ class Region:
         if is_rational(normal):
             return logic.has_sign(normal, atom.allowed)
         return all_of(
-            [
-                logic.has_sign(normal, atom.allowed),
-                *self._by_monotonicity(normal),
-                self._facts(leaves(normal)),
-            ]
+            [logic.has_sign(normal, atom.allowed), *self._by_monotonicity(normal), self._facts(leaves(normal))]
         )
 
     def _by_monotonicity(self, normal: sp.Expr) -> Iterator[Formula]:

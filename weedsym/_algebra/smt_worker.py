@@ -29,10 +29,7 @@ def main() -> None:
         for variable in solver.model() if status == "sat" else []:
             value = solver.model()[variable]
             if z3.is_algebraic_value(value):
-                values[variable.name()] = [
-                    value.approx(30).as_string(),
-                    [c.as_string() for c in value.poly()],
-                ]
+                values[variable.name()] = [value.approx(30).as_string(), [c.as_string() for c in value.poly()]]
             elif z3.is_rational_value(value):
                 values[variable.name()] = [value.as_string(), []]
         print(json.dumps({"status": status, "values": values}), flush=True)

@@ -187,10 +187,7 @@ class Solver:
         ):
             return None
         top = self._readable(equation, closed)
-        divisors = [
-            1,
-            *(term for term in sp.Add.make_args(top) if closed.signs(term) in (POSITIVE, logic.NEGATIVE)),
-        ]
+        divisors = [1, *(term for term in sp.Add.make_args(top) if closed.signs(term) in (POSITIVE, logic.NEGATIVE))]
         for rising in (turn * sp.Add(*[term / by for term in top.args]) for by in divisors[:3] for turn in (1, -1)):
             slope = derivative(rising, x)
             # A positive slope that never falls carries the function past any bound.

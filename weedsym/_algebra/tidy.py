@@ -17,7 +17,7 @@ from weedsym._algebra.rings import Factors, Poly, factor, leaves, rational, used
 from weedsym._algebra.trees import rebuild, size
 
 MOST_SIZE = 600
-_MOST_TERMS_TO_GROUP = 120
+_MOST_TERMS_TO_GROUP = 60
 _TOKEN = re.compile(r"x?[0-9/]+")
 
 

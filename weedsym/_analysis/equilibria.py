@@ -13,13 +13,17 @@ from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
 from weedsym._algebra.solutions import Solution, Solver
 from weedsym._algebra.tidy import MOST_SIZE, tidy
-from weedsym._algebra.trees import symbols_in
+from weedsym._algebra.trees import substitute, symbols_in
 from weedsym._analysis import self_check
 from weedsym._analysis.equilibrium import Equilibrium, limited
 from weedsym._analysis.linearisation import raw_jacobian
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
+
+MOST_SPECIES = 10
+MOST_SYMBOLIC_SPECIES = 6
+MOST_PARAMETERS = 42
 
 
 @dataclass(frozen=True)
@@ -64,10 +68,26 @@ class Equilibria(Sequence[Equilibrium]):
 def equilibria(model: Model, *, time_limit: float = DEFAULT_SECONDS) -> Equilibria:
     """The equilibria of a map or flow. Past `time_limit` seconds, those found so far, marked incomplete."""
     require_model(model, autonomous_for="equilibria")
+    _require_tractable(model)
     key = "equilibria", checked_limit(time_limit)
     if key not in model._memo:
         model._memo[key] = _find(model, time_limit)
     return model._memo[key]
+
+
+def _require_tractable(model: Model) -> None:
+    """Each species that can be absent by itself doubles the number of equilibria."""
+    species = sum(substitute(change, {state: sp.S.Zero}) == 0 for state, change in model._changes.items())
+    if species > MOST_SPECIES:
+        raise WeedsymError(
+            f"{species} species can each be absent, so there may be {2**species:,} equilibria. The limit is "
+            f"{MOST_SPECIES} species. Study a part of the community, or use jacobian, r0 or simulate."
+        )
+    if species > MOST_SYMBOLIC_SPECIES and len(model.parameters) > MOST_PARAMETERS:
+        raise WeedsymError(
+            f"{species} species with {len(model.parameters)} free parameters are too many to solve in symbols. Beyond "
+            f"{MOST_SYMBOLIC_SPECIES} species the limit is {MOST_PARAMETERS}. Fix some with model.at(...) or --at."
+        )
 
 
 def _find(model: Model, seconds: float) -> Equilibria:

@@ -20,12 +20,7 @@ from weedsym._algebra.tidy import MOST_SIZE, tidy
 from weedsym._algebra.trees import size, substitute, symbols_in
 from weedsym._analysis import self_check
 from weedsym._analysis.criteria import criteria
-from weedsym._analysis.linearisation import (
-    characteristic_factors,
-    eigenvalue_symbol,
-    polynomial,
-    reduced_jacobian,
-)
+from weedsym._analysis.linearisation import characteristic_factors, eigenvalue_symbol, polynomial, reduced_jacobian
 from weedsym._analysis.perron import block_roots
 from weedsym._analysis.stability import binding, perron_conditions
 from weedsym._errors import WeedsymError

@@ -89,8 +89,7 @@ class GlobalStability(Property):
         falls = positive(-derivative(rate, x))
         if is_smooth(rate, (x,), region.given(nonnegative(x))) and crossings.proves(falls, EFFORT):
             return Argument(
-                True,
-                (("The rate falls through each of its positive zeros, so it has one, and points towards it.",),),
+                True, (("The rate falls through each of its positive zeros, so it has one, and points towards it.",),)
             )
         return Argument(None, (("The positive equilibrium is not shown to be the only one.",),))
 
@@ -99,8 +98,7 @@ class GlobalStability(Property):
         with suppress(WeedsymError):
             if self._repels(region):
                 return Argument(
-                    False,
-                    (("An eigenvalue is beyond the boundary of stability, so it is not even locally stable.",),),
+                    False, (("An eigenvalue is beyond the boundary of stability, so it is not even locally stable.",),)
                 )
         for other in equilibria(model, time_limit=item._time_limit) if not model.parameters else ():
             if other.free or other.defined_by or item.defined_by or other._solution.exists != TRUE:
@@ -109,9 +107,7 @@ class GlobalStability(Property):
             start = TRUE if self._is_origin or not model.nonnegative else all_of(map(positive, other.point.values()))
             if logic.truth(all_of([apart, start]), region.signs):
                 return Argument(
-                    False,
-                    (("The start ", tuple(other.point.values()), " is another equilibrium."),),
-                    other.point,
+                    False, (("The start ", tuple(other.point.values()), " is another equilibrium."),), other.point
                 )
         if model.kind == "map" and len(model.states) == 1:
             return IntervalMap(model, region).two_cycle()

@@ -28,10 +28,7 @@ _SMOOTH = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.s
 def is_smooth(expression: sp.Expr, states: tuple[sp.Symbol, ...], closed: Region) -> bool:
     """Whether it is continuous on the closed region, and smooth where the states are positive."""
     inner = closed.given(*map(positive, states))
-    checks = [
-        (closed, logic.is_real(expression)),
-        *((closed, nonzero(pole)) for pole in logic.poles(expression)),
-    ]
+    checks = [(closed, logic.is_real(expression)), *((closed, nonzero(pole)) for pole in logic.poles(expression))]
     for node in nodes(expression):
         if node.args and symbols_in(node) & set(states):
             if not isinstance(node, _SMOOTH):
@@ -63,8 +60,7 @@ class IntervalMap:
             inside.proves(positive(self._of(f)), EFFORT) and before.proves(positive(self._of(self.y)), EFFORT)
         ):
             return Argument(
-                None,
-                (("The starts with a positive image are not shown to form an interval that the map keeps.",),),
+                None, (("The starts with a positive image are not shown to form an interval that the map keeps.",),)
             )
         if not inside.given(zero(f - x)).proves(positive(1 - self.slope), EFFORT):
             return Argument(None, (("The positive fixed point is not shown to be the only one.",),))
@@ -93,8 +89,7 @@ class IntervalMap:
             )
             return Argument(True, (*lines, ("Elsewhere: ", *reason) if left is not inside else reason))
         return Argument(
-            None,
-            (("Neither the absence of 2-cycles nor Singer's test could be shown, which proves nothing.",),),
+            None, (("Neither the absence of 2-cycles nor Singer's test could be shown, which proves nothing.",),)
         )
 
     def _tests(self, inside: Region, whole: bool) -> Iterator[tuple[Formula | None, Line]]:
@@ -104,10 +99,7 @@ class IntervalMap:
         steep = TRUE if inside.proves(positive(self.slope + 1), EFFORT) else None
         yield steep, ("The slope ", self.slope, " stays above −1,", coppel)
         if is_rational(f):
-            yield (
-                TRUE if self._cycles().is_empty(EFFORT) else None,
-                ("Only fixed points solve f(f(x)) = x,", coppel),
-            )
+            yield (TRUE if self._cycles().is_empty(EFFORT) else None, ("Only fixed points solve f(f(x)) = x,", coppel))
         if whole and self.region.normal(self._of(sp.S.Zero)) == 0:
             yield (
                 self._rises(x * f, inside),
@@ -147,7 +139,5 @@ class IntervalMap:
             return None
         point = found.point[x]
         return Argument(
-            False,
-            (("The points ", point.evalf(6), " and ", self._of(point).evalf(6), " form a 2-cycle."),),
-            {x: point},
+            False, (("The points ", point.evalf(6), " and ", self._of(point).evalf(6), " form a 2-cycle."),), {x: point}
         )

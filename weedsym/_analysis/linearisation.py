@@ -13,16 +13,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.matrices import cleared, determinant
 from weedsym._algebra.regions import Region
-from weedsym._algebra.rings import (
-    Fraction,
-    Poly,
-    coefficients,
-    compose,
-    factor,
-    lowest_terms,
-    multiply,
-    power,
-)
+from weedsym._algebra.rings import Fraction, Poly, coefficients, compose, factor, lowest_terms, multiply, power
 from weedsym._algebra.tidy import Writer, tidy
 from weedsym._algebra.trees import derivative, is_finite, nodes, size, substitute, symbols_in
 from weedsym._errors import WeedsymError

@@ -86,8 +86,7 @@ def _unaffordable(
     left, links = [], set()
     # Staying put has the first call on a state, then moving on, and moving back the last.
     for term in sorted(
-        gains,
-        key=lambda t: (_goes_back(t, model.states), t.target not in dict(t.slopes), t.slopes[0][1] != 1),
+        gains, key=lambda t: (_goes_back(t, model.states), t.target not in dict(t.slopes), t.slopes[0][1] != 1)
     ):
         after = {source: room[source] - slope for source, slope in term.slopes}
         if logic.truth(logic.all_of(map(logic.nonnegative, after.values())), region.signs):

@@ -29,11 +29,7 @@ def true_value(printed: Digits, true: sp.Expr, point: Point) -> sp.Expr:
 
 
 def check_numbers(
-    printed: Array,
-    derived: Array,
-    values: Point,
-    tolerance: Mapping[str, sp.Expr],
-    follows: Mapping[str, Array],
+    printed: Array, derived: Array, values: Point, tolerance: Mapping[str, sp.Expr], follows: Mapping[str, Array]
 ) -> Outcome:
     point = single_point(values, [entry for array in (derived, *follows.values()) for entry in array.entries])
     if point is None or any(bounds(entry, point) is None for entry in derived.entries):
@@ -91,10 +87,7 @@ def _outcome(
         return Outcome(Verdict.REFUTED, evidence, joined(faults, " "), tuple(lines), point, wrong=frozenset(wrong))
     if None in agreements:
         return Outcome(
-            Verdict.UNDECIDED,
-            ("The value cannot be told from the edge of its rounding interval.",),
-            (),
-            tuple(lines),
+            Verdict.UNDECIDED, ("The value cannot be told from the edge of its rounding interval.",), (), tuple(lines)
         )
     if len(cells) == 1:
         summary: Line = (

@@ -32,14 +32,7 @@ from weedsym._claims.table_slips import Pattern
 from weedsym._claims.tables import check_table
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.models import Model, require_model
-from weedsym._model.reading import (
-    Given,
-    Vocabulary,
-    assumptions,
-    read_conditions,
-    read_expression,
-    read_symbol,
-)
+from weedsym._model.reading import Given, Vocabulary, assumptions, read_conditions, read_expression, read_symbol
 from weedsym._notation.text import parse_condition
 
 
@@ -175,12 +168,7 @@ class Paper:
         if isinstance(source, sp.Implies):
             self._setting(label, [given, source.args[0]], self._vocabulary, sides, symbols_of(condition))
         printed = source if isinstance(source, sp.Basic) else logic.to_sympy(condition)
-        self._add(
-            label,
-            lambda: replace(check_statement(condition, setting), printed=printed),
-            remarks,
-            setting.given,
-        )
+        self._add(label, lambda: replace(check_statement(condition, setting), printed=printed), remarks, setting.given)
 
     def illegible(self, label: str, reason: str, **remarks: Unpack[Remarks]) -> None:
         """Record an item that cannot be read well enough to judge."""
@@ -203,10 +191,7 @@ class Paper:
         setting = Setting(model, hypotheses, ())
         setting.require_possible(label)
         self._add(
-            label,
-            lambda: replace(check_property(claim, setting), printed=claim.description),
-            remarks,
-            hypotheses,
+            label, lambda: replace(check_property(claim, setting), printed=claim.description), remarks, hypotheses
         )
 
     def _setting(

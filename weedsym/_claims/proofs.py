@@ -40,10 +40,7 @@ def certificate(proof: Empty) -> Iterator[Line]:
 
 def _by_chart(opening: str, chart: Chart, impossible: Formula) -> Iterator[Line]:
     ring = chart.ring
-    names = [
-        *ring.generators,
-        *(sp.Symbol(f"w{k + 1}") for k in range(ring.context.nvars() - len(ring.generators))),
-    ]
+    names = [*ring.generators, *(sp.Symbol(f"w{k + 1}") for k in range(ring.context.nvars() - len(ring.generators)))]
 
     def written(poly: Poly) -> sp.Expr | str:
         if len(poly) > _MOST_TERMS_SHOWN:

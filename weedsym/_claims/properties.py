@@ -31,14 +31,8 @@ def check_property(claim: Property, setting: Setting) -> Outcome:
                 general = argument.holds is False
                 lines = argument.lines if general else there.lines
                 return Outcome(
-                    Verdict.REFUTED,
-                    evidence,
-                    everywhere if general else evidence,
-                    lines,
-                    {**values, **there.start},
+                    Verdict.REFUTED, evidence, everywhere if general else evidence, lines, {**values, **there.start}
                 )
     return Outcome(
-        Verdict.UNDECIDED,
-        (*argument.lines[-1], f" None of {tried} sampled points refutes it."),
-        details=argument.lines,
+        Verdict.UNDECIDED, (*argument.lines[-1], f" None of {tried} sampled points refutes it."), details=argument.lines
     )

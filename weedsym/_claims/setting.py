@@ -40,8 +40,7 @@ class Setting:
         # Named roots are solved for at each point, so only the other conditions guide the sampling.
         self._conditions = Region(all_of([base.condition, self.given]), integers)
         self._plain = Region(
-            all_of(p for p in conjuncts(self._conditions.condition) if not symbols_of(p) & self.roots),
-            integers,
+            all_of(p for p in conjuncts(self._conditions.condition) if not symbols_of(p) & self.roots), integers
         )
         self.region = self._conditions.given(*(definition.formula for definition in named))
 

@@ -44,24 +44,17 @@ def check_statement(claim: Formula, setting: Setting) -> Outcome:
 
 
 def confirmation(
-    grounds: str,
-    lines: tuple[Line, ...],
-    instance: Formula,
-    real: Formula,
-    sides: Sequence[sp.Expr],
-    setting: Setting,
+    grounds: str, lines: tuple[Line, ...], instance: Formula, real: Formula, sides: Sequence[sp.Expr], setting: Setting
 ) -> Outcome:
     """A claim that is never false is confirmed if it is also true somewhere, and real wherever it should be."""
     if not setting.region.proves(real, THOROUGH):
         return Outcome(
-            Verdict.UNDECIDED,
-            ("It is never false, but a root or logarithm in it may not be real throughout.",),
+            Verdict.UNDECIDED, ("It is never false, but a root or logarithm in it may not be real throughout.",)
         )
     example = setting.example
     if not (example is not None and holds_at(instance, example)) and not isinstance(setting.find(instance), Witness):
         return Outcome(
-            Verdict.UNDECIDED,
-            ("It is never false, but no point was found at which it has a value and holds.",),
+            Verdict.UNDECIDED, ("It is never false, but no point was found at which it has a value and holds.",)
         )
     poles = dict.fromkeys(pole for side in sides for pole in logic.poles(side))
     gaps = [pole for pole in poles if not setting.region.proves(logic.nonzero(pole))]

@@ -12,15 +12,7 @@ from weedsym._algebra.logic import Formula, all_of, conjuncts, symbols_of
 from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import by_name, is_finite, nodes, substitute, symbols_in
 from weedsym._errors import WeedsymError
-from weedsym._model.reading import (
-    ByName,
-    Given,
-    Vocabulary,
-    assumptions,
-    read_conditions,
-    read_expression,
-    read_symbol,
-)
+from weedsym._model.reading import ByName, Given, Vocabulary, assumptions, read_conditions, read_expression, read_symbol
 from weedsym._notation.printing import to_text
 
 
@@ -177,13 +169,7 @@ class Model:
         return {}
 
     def _identity(self) -> tuple[Any, ...]:
-        return (
-            self.kind,
-            tuple(self.rhs.items()),
-            self._space.condition,
-            frozenset(self.values.items()),
-            self.time,
-        )
+        return (self.kind, tuple(self.rhs.items()), self._space.condition, frozenset(self.values.items()), self.time)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._identity() == other._identity()

@@ -67,10 +67,7 @@ OF_EXPRESSIONS = {
     "Mod": Function(_modulo, 2),
 }
 OF_PAIRS = {"Piecewise": Function(sp.Piecewise, None)}
-RELATIONS = {
-    "Eq": Function(partial(sp.Eq, evaluate=False), 2),
-    "Ne": Function(partial(sp.Ne, evaluate=False), 2),
-}
+RELATIONS = {"Eq": Function(partial(sp.Eq, evaluate=False), 2), "Ne": Function(partial(sp.Ne, evaluate=False), 2)}
 CONNECTIVES = {
     "And": Function(sp.And, None),
     "Or": Function(sp.Or, None),

@@ -15,12 +15,7 @@ from weedsym._notation.lists import Chain, chains
 from weedsym._notation.names import plain_name
 from weedsym._notation.source import shorten, unreadable
 
-_CONNECTIVES = {
-    "conjunction": sp.And,
-    "disjunction": sp.Or,
-    "implication": sp.Implies,
-    "equivalence": sp.Equivalent,
-}
+_CONNECTIVES = {"conjunction": sp.And, "disjunction": sp.Or, "implication": sp.Implies, "equivalence": sp.Equivalent}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
 _OF_CONDITIONS = RELATIONS | CONNECTIVES
 _LONG_LIST = f"This list stands for more than {MAX_LIST} items. Split it."

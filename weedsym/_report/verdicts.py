@@ -16,12 +16,7 @@ from weedsym._claims.tables import true_text
 from weedsym._notation.printing import to_text
 from weedsym._notation.prose import plain
 
-_STYLES = {
-    Verdict.CONFIRMED: "green",
-    Verdict.REFUTED: "red",
-    Verdict.UNDECIDED: "yellow",
-    Verdict.ILLEGIBLE: "dim",
-}
+_STYLES = {Verdict.CONFIRMED: "green", Verdict.REFUTED: "red", Verdict.UNDECIDED: "yellow", Verdict.ILLEGIBLE: "dim"}
 
 
 def tally(results: Sequence[Result]) -> str:
