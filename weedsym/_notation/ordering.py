@@ -4,7 +4,9 @@ SymPy's own order gives -gamma + 1 and N*a + 1, and is slow on long sums.
 """
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import permutations
 
 import sympy as sp
 
@@ -38,6 +40,38 @@ def eigenvalue_power(term: sp.Expr) -> int:
         for base, exponent in map(_as_power, _factors(term))
         if base.is_Symbol and base.name == EIGENVALUE and exponent.is_Integer and exponent.p > 0
     )
+
+
+def without_leading_minus(term: sp.Expr) -> sp.Expr:
+    """-a*(gamma - 1) as a*(1 - gamma), where a bracket of that kind can take the sign."""
+    if not term.is_Mul or not is_negative(term):
+        return term
+    factors = ordered_factors(term)
+    for position, (base, exponent) in reversed(list(enumerate(map(_as_power, factors)))):
+        if base.is_Add and len(base.args) == 2 and exponent.is_Integer and exponent.p % 2:
+            first, last = ordered_terms(base)
+            if last.is_Number and is_negative(last) and not is_negative(first):
+                turned = sp.Add(-last, sp.Mul(-1, first, evaluate=first.is_Mul), evaluate=False)
+                factors[position] = turned if exponent == 1 else sp.Pow(turned, exponent, evaluate=False)
+                return sp.Mul(-1, *factors, evaluate=False)
+    return term
+
+
+def chained(conditions: Sequence[sp.Basic]) -> list[tuple[sp.Basic, ...]]:
+    """The parts of a conjunction, with two bounds on one quantity side by side: (0 < d, d < 1)."""
+    bounds = {k: part for k, part in enumerate(conditions) if getattr(part, "rel_op", "") in ("<", "<=", ">", ">=")}
+    meeting = [(j, k) for j, k in permutations(bounds, 2) if bounds[j].gts == bounds[k].lts]
+    chains: dict[int, tuple[sp.Basic, ...]] = {k: (part,) for k, part in enumerate(conditions)}
+    # Bounds that are numbers pair off first.
+    for j, k in sorted(meeting, key=lambda pair: -bounds[pair[0]].lts.is_number - bounds[pair[1]].gts.is_number):
+        if len(chains.get(j, ())) == len(chains.get(k, ())) == 1 and not bounds[j].gts.is_number:
+            del chains[max(j, k)]
+            chains[min(j, k)] = (_rising(bounds[j]), _rising(bounds[k]))
+    return list(chains.values())
+
+
+def _rising(bound: sp.Basic) -> sp.Basic:
+    return (sp.Le if "=" in bound.rel_op else sp.Lt)(bound.lts, bound.gts, evaluate=False)
 
 
 def _factors(term: sp.Expr) -> list[sp.Expr]:
