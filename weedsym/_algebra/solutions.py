@@ -14,6 +14,7 @@ from weedsym._algebra.conditions import at_quadratic_root, length, simplify
 from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point, holds_at
 from weedsym._algebra.logic import FALSE, NONNEGATIVE, POSITIVE, TRUE, Formula, all_of, any_of, positive
+from weedsym._algebra.pieces import pieces
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import coefficients, leaves
 from weedsym._algebra.roots import Definition, definitions, real_roots
@@ -44,6 +45,12 @@ class Solver:
         self.exceptions = self._eliminator.exceptions
 
     def solve(
+        self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], condition: Formula
+    ) -> Iterator[Solution]:
+        for smooth, where in pieces(equations, unknowns, condition, self.region):
+            yield from self._solve_smooth(smooth, unknowns, where)
+
+    def _solve_smooth(
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], condition: Formula
     ) -> Iterator[Solution]:
         defined = [logic.nonzero(pole) for equation in equations for pole in logic.poles(equation)]
