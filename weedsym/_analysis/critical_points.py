@@ -1,0 +1,191 @@
+"""Where, along one equilibrium, an eigenvalue reaches the boundary of stability.
+
+A closed form leaves one equation for the parameter. Otherwise the coordinates are unknowns beside
+it, and the solver can trade the parameter for one of them.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.elimination import Branch, Eliminator
+from weedsym._algebra.logic import Formula, all_of, conjuncts
+from weedsym._algebra.regions import Region
+from weedsym._algebra.rings import coefficients, compose, leaves
+from weedsym._algebra.roots import Definition, definitions
+from weedsym._algebra.solutions import Solver
+from weedsym._algebra.tidy import Writer, tidy
+from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in
+from weedsym._analysis import spectra
+from weedsym._analysis.criteria import crossings
+from weedsym._analysis.equilibrium import Equilibrium
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """One way for an equilibrium to lose hyperbolicity: `expression`, in the states' names, vanishes."""
+
+    equilibrium: Equilibrium
+    position: int  # Of its factor, in the characteristic polynomial.
+    name: str  # rest, flip or pair
+    expression: sp.Expr
+
+    @property
+    def pair(self) -> sp.Expr:
+        if self.name != "pair":
+            return sp.S.Zero
+        return spectra.pair_of(self.equilibrium._all_factors[self.position], self.equilibrium.model.kind)
+
+    @property
+    def is_real(self) -> Formula:
+        return spectra.is_complex(self.pair, self.equilibrium.model.kind) if self.name == "pair" else logic.TRUE
+
+    @property
+    def alone(self) -> list[Formula]:
+        """Each state that is free along a family takes one neutral eigenvalue, which does not count."""
+        model, factors = self.equilibrium.model, self.equilibrium._all_factors
+        neutral = [k for k, weights in enumerate(factors) if weights == [-model._neutral]]
+        skipped = neutral[: len(self.equilibrium.free)]
+        kept = [weights for k, weights in enumerate(factors) if k not in skipped]
+        return list(spectra.alone(kept, self.position - sum(k < self.position for k in skipped), self.name, model.kind))
+
+
+@dataclass(frozen=True)
+class CriticalPoint:
+    """`place` gives the states and the parameter, where `exists` holds within `others`, the rest's domain."""
+
+    crossing: Crossing
+    place: Mapping[sp.Symbol, sp.Expr]
+    exists: Formula
+    others: Region
+
+
+@dataclass(frozen=True)
+class _Curve:
+    """An equilibrium as the parameter moves: `point`, in `unknowns` that meet `equations` and `condition`."""
+
+    point: Mapping[sp.Symbol, sp.Expr]
+    unknowns: tuple[sp.Symbol, ...]
+    equations: tuple[sp.Expr, ...]
+    condition: Formula
+
+
+def possible_crossings(equilibrium: Equilibrium, parameter: sp.Symbol) -> Iterator[Crossing]:
+    """Those that the parameter moves, and that signs alone do not rule out."""
+    factors = equilibrium._all_factors
+    for position, weights in enumerate(factors):
+        if weights not in factors[:position] and _moves(substitute(sp.Tuple(*weights), equilibrium.point), parameter):
+            for name, expression in crossings(weights, equilibrium.model.kind).items():
+                signs = equilibrium._local.signs(expression)
+                if 0 in signs and signs != logic.ZERO:
+                    yield Crossing(equilibrium, position, name, expression)
+
+
+def _moves(expression: sp.Basic, parameter: sp.Symbol) -> bool:
+    symbols = symbols_in(expression)
+    return parameter in symbols or any(parameter in logic.symbols_of(d.formula) for d in definitions(symbols))
+
+
+class Locator:
+    """Solves crossings for one parameter. Afterwards `doubt` says why points may be missing."""
+
+    def __init__(self, domain: Region, parameter: sp.Symbol, groups: Sequence[sp.Expr]) -> None:
+        parts = conjuncts(domain.condition)
+        self._range = all_of(part for part in parts if parameter in logic.symbols_of(part))
+        self.others = Region(all_of(p for p in parts if parameter not in logic.symbols_of(p)), domain.integers)
+        self.domain, self.parameter, self.groups = domain, parameter, groups
+        self.doubt = ""
+
+    def points(self, crossing: Crossing) -> Iterator[CriticalPoint]:
+        for curve in self._curves(crossing.equilibrium):
+            equation = substitute(crossing.expression, curve.point)
+            if crossing.name == "rest" and (turn := self._turning_point(curve)):
+                # A quadratic's roots meet where its discriminant vanishes, which is the short way to say it.
+                tip, discriminant, slope = turn
+                if self._vanishes_with(equation, curve, slope):
+                    yield from self._solve(crossing, tip, discriminant)
+                    curve = replace(curve, condition=all_of([curve.condition, logic.nonzero(slope)]))
+            yield from self._solve(crossing, curve, equation)
+
+    def _curves(self, equilibrium: Equilibrium) -> Iterator[_Curve]:
+        solution, point = equilibrium._solution, dict(equilibrium.point)
+        definition = solution.definition
+        roots = [node for node in nodes(*point.values()) if node.is_Pow and abs(node.exp) == sp.S.Half]
+        if definition and self.parameter in logic.symbols_of(definition.formula):
+            back = {name: unknown for unknown, name in definition.names.items()}
+            point = {state: substitute(value, back) for state, value in point.items()}
+            yield _Curve(point, definition.unknowns, definition.equations, definition.chosen_by)
+        elif any(self.parameter in symbols_in(root) for root in roots):
+            equations, rest = _apart(solution.relations)
+            for branch in Eliminator(self.domain).branches(Branch(tuple(point), equations, rest, {}, rest)):
+                unknowns = tuple(x for x in branch.unknowns if x not in solution.free)
+                values = {state: branch.values.get(state, state) for state in point}
+                yield _Curve(values, unknowns, branch.equations, branch.condition)
+        else:
+            yield _pinned(point, solution.free, solution.exists)
+
+    def _turning_point(self, curve: _Curve) -> tuple[_Curve, sp.Expr, sp.Expr] | None:
+        """For the roots of a quadratic: the double root, the discriminant, and the quadratic's slope."""
+        if len(curve.equations) != 1 or len(curve.unknowns) != 1:
+            return None
+        (equation,), (x,) = curve.equations, curve.unknowns
+        if any(x in symbols_in(leaf) for leaf in leaves(equation) - {x}):
+            return None
+        chart = self.domain.chart(equation)
+        weights = coefficients(chart.ring.fraction(self.domain.normal(equation))[0], chart.ring.generators.index(x))
+        if len(weights) != 3:
+            return None
+        c, b, a = map(Writer(chart, self.groups).polynomial, weights)
+        root = {x: -b / (2 * a)}
+        point = {state: substitute(value, root) for state, value in curve.point.items()}
+        condition = all_of([logic.at(curve.condition, root), logic.nonzero(a)])
+        return _Curve(point, (), (), condition), b**2 - 4 * a * c, 2 * a * x + b
+
+    def _vanishes_with(self, equation: sp.Expr, curve: _Curve, slope: sp.Expr) -> bool:
+        """Whether this factor is the one whose root is neutral where the curve turns."""
+        (x,), (quadratic,) = curve.unknowns, curve.equations
+        chart = self.domain.chart(equation, quadratic, slope)
+        index = chart.ring.generators.index(x)
+        own, whole, line = (chart.ring.fraction(self.domain.normal(part))[0] for part in (equation, quadratic, slope))
+        rest, lead = coefficients(line, index)
+        discriminant = compose(whole, index, -rest, lead)
+        shared = compose(own, index, -rest, lead).gcd(discriminant)
+        return not (shared / shared.gcd(lead)).is_constant()
+
+    def _solve(self, crossing: Crossing, curve: _Curve, equation: sp.Expr) -> Iterator[CriticalPoint]:
+        free = [x for x in crossing.equilibrium.free if x not in curve.unknowns]
+        signs = conjuncts(crossing.equilibrium.model._state_condition)
+        others = self.others.given(*(part for part in signs if logic.symbols_of(part) <= {*free}))
+        condition = all_of([self._range, curve.condition, logic.at(crossing.is_real, curve.point)])
+        solver = Solver(others, self.groups)
+        for solution in solver.solve([*curve.equations, equation], [*curve.unknowns, self.parameter], condition):
+            if self.parameter in solution.free:  # The eigenvalue stays on the boundary.
+                continue
+            place = {state: substitute(value, solution.point) for state, value in curve.point.items()}
+            place[self.parameter] = solution.point[self.parameter]
+            for values, exists in self._in_radicals(solution.definition, solution.exists):
+                inside = others.given(exists)
+                written = {x: substitute(value, values) for x, value in place.items()}
+                if is_finite(sp.Tuple(*written.values())):
+                    written = {x: tidy(value, inside, self.groups) for x, value in written.items()}
+                    yield CriticalPoint(crossing, written, exists, others)
+        self.doubt = self.doubt or solver.doubt
+
+    def _in_radicals(
+        self, definition: Definition | None, exists: Formula
+    ) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], Formula]]:
+        yield {}, exists
+
+
+def _apart(formula: Formula) -> tuple[tuple[sp.Expr, ...], Formula]:
+    equations = tuple(part.expression for part in conjuncts(formula) if logic.is_equation(part))
+    return equations, all_of(part for part in conjuncts(formula) if not logic.is_equation(part))
+
+
+def _pinned(point: Mapping[sp.Symbol, sp.Expr], free: Sequence[sp.Symbol], exists: Formula) -> _Curve:
+    """A domain such as S + I = N picks members of a family."""
+    equations, rest = _apart(exists)
+    bound = [x for x in free if x in symbols_in(sp.Tuple(*equations))][: len(equations)]
+    return _Curve(point, tuple(bound), equations, rest) if bound else _Curve(point, (), (), exists)

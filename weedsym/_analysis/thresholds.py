@@ -1,0 +1,192 @@
+"""The values of one parameter at which an equilibrium bifurcates."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
+from weedsym._algebra.roots import definitions
+from weedsym._algebra.trees import substitute, symbols_in
+from weedsym._analysis.classification import Bifurcation, NormalForm
+from weedsym._analysis.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
+from weedsym._analysis.equilibria import equilibria
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import ByName, Given
+from weedsym._notation.printing import to_text
+
+_CROSSINGS = {"rest": "a neutral eigenvalue", "flip": "an eigenvalue of -1", "pair": "a neutral pair of eigenvalues"}
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A bifurcation at `parameter` = `value`.
+
+    Attributes:
+        kind: fold, transcritical, pitchfork, flip, neimark-sacker, hopf or degenerate.
+        condition: where, within the domain of the other parameters, it happens.
+        point: the equilibrium at the threshold.
+        defined_by: the equations of any named roots in `value` and `point`.
+        criticality: supercritical or subcritical, if that is proved throughout `condition`.
+        direction: likewise forward or backward, where something absent invades.
+        coefficient: the normal form's, if it is short. Negative means supercritical, or forward.
+        equilibrium: the item of `equilibria(model)` on which it lies.
+    """
+
+    kind: str
+    parameter: sp.Symbol
+    value: sp.Expr
+    condition: sp.Basic
+    point: ByName[sp.Expr] = field(hash=False)
+    defined_by: tuple[sp.Eq, ...]
+    equilibrium: Equilibrium = field(compare=False)
+    criticality: str | None = None
+    direction: str | None = None
+    coefficient: sp.Expr | None = None
+
+    def __repr__(self) -> str:
+        words = " ".join(filter(None, [self.direction, self.criticality, self.kind]))
+        provided = "" if self.condition is sp.true else f" if {to_text(self.condition)}"
+        return f"Threshold({words} at {self.parameter} = {to_text(self.value)}{provided})"
+
+
+@dataclass(frozen=True)
+class Thresholds(Sequence[Threshold]):
+    """The thresholds in one parameter: in rising order if all are numbers, else in the order of the equilibria.
+
+    Attributes:
+        complete: whether there are no others, for generic values of the other parameters.
+        reason: why the list is not known to be complete, or "".
+    """
+
+    _items: tuple[Threshold, ...]
+    reason: str
+
+    @property
+    def complete(self) -> bool:
+        return not self.reason
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return f"Thresholds({list(self._items)}, complete={self.complete})"
+
+
+def thresholds(model: Model, parameter: Given, *, time_limit: float = DEFAULT_SECONDS) -> Thresholds:
+    """The bifurcations of equilibria in one parameter. Past `time_limit` seconds, those found, marked incomplete."""
+    require_model(model, autonomous_for="thresholds")
+    symbol = model._vocabulary.symbol(parameter, model.parameters, "parameter")
+    if symbol in model._region.integers:
+        raise WeedsymError(f"{symbol} is declared an integer, so it cannot pass through a threshold. Declare it real.")
+    key = "thresholds", symbol, checked_limit(time_limit)
+    if key not in model._memo:
+        model._memo[key] = _Search(model, symbol, time_limit).run()
+    return model._memo[key]
+
+
+class _Search:
+    """Places and kinds come first, so that a slow normal form costs no threshold."""
+
+    def __init__(self, model: Model, parameter: sp.Symbol, seconds: float) -> None:
+        self.parameter, self.seconds = parameter, seconds
+        self.equilibria = equilibria(model, time_limit=seconds)
+        self.locator = Locator(model._region, parameter, model._groups)
+        self.deadline = time.monotonic() + seconds
+        self.crossings: list[Crossing] = []
+        self.found: list[Bifurcation] = []
+        self.forms: dict[Bifurcation, NormalForm] = {}
+
+    def run(self) -> Thresholds:
+        reasons = [self.equilibria.reason and f"equilibria may be missing: {self.equilibria.reason}"]
+        for equilibrium in self.equilibria:
+            self.crossings = []
+            if cause := self._attempt(partial(self._list, equilibrium)):
+                reasons.append(f"the eigenvalues {_where(equilibrium)} were not found: {cause}")
+            for crossing in self.crossings:
+                if cause := self._attempt(partial(self._locate, crossing)):
+                    reasons.append(f"{_CROSSINGS[crossing.name]} {_where(equilibrium)} is not settled: {cause}")
+        for bifurcation in self.found:
+            self._attempt(partial(self._refine, bifurcation))
+        items = [_threshold(one, self.parameter, self.forms.get(one)) for one in self.found]
+        if not any(symbols_in(item.value) for item in items):
+            items.sort(key=lambda item: approximate(item.value))
+        return Thresholds(tuple(items), next(filter(None, [*reasons, self.locator.doubt]), ""))
+
+    def _attempt(self, step: Callable[[], None]) -> str:
+        """Why the step failed, or "". It gets half of the time left, so that it cannot starve the rest."""
+        share, late = (self.deadline - time.monotonic()) / 2, f"the time limit of {self.seconds:g} s was too short"
+        if share <= 0:
+            return late
+        start = time.monotonic()
+        try:
+            within(share, step)
+        except (GaveUp, WeedsymError) as cause:
+            return late if time.monotonic() - start >= share else str(cause)
+        return ""
+
+    def _list(self, equilibrium: Equilibrium) -> None:
+        self.crossings += possible_crossings(equilibrium, self.parameter)
+
+    def _locate(self, crossing: Crossing) -> None:
+        unsettled = None
+        for critical in self.locator.points(crossing):
+            if any(_same(critical, known.critical) for known in self.found):
+                continue
+            bifurcation = Bifurcation(critical, self.parameter)
+            try:
+                if bifurcation.samples and bifurcation.kind:
+                    bifurcation.check()
+                    self.found.append(bifurcation)
+            except GaveUp as cause:
+                unsettled = cause
+        if unsettled:
+            raise unsettled
+
+    def _refine(self, bifurcation: Bifurcation) -> None:
+        self.forms[bifurcation] = NormalForm(bifurcation.condition)
+        self.forms[bifurcation] = bifurcation.normal_form()
+
+
+def _where(equilibrium: Equilibrium) -> str:
+    present = [state.name for state, value in equilibrium.point.items() if value != 0]
+    return f"at the equilibrium with {', '.join(present)}" if present else "at the origin"
+
+
+def _same(new: CriticalPoint, known: CriticalPoint) -> bool:
+    """Whether it is a point already listed, seen from another branch or by another eigenvalue."""
+    region = new.others.given(new.exists)
+    gaps = (value - known.place[symbol] for symbol, value in reversed([*new.place.items()]))
+    return all(gap == 0 or region.signs(gap) == logic.ZERO for gap in gaps) and region.proves(known.exists)
+
+
+def _threshold(bifurcation: Bifurcation, parameter: sp.Symbol, form: NormalForm | None) -> Threshold:
+    point = dict(bifurcation.critical.place)
+    value, form = point.pop(parameter), form or NormalForm(bifurcation.critical.exists)
+    roots = definitions(symbols_in(sp.Tuple(value, *point.values())))
+    equations = [logic.zero(substitute(side, root.names)) for root in roots for side in root.equations]
+    item = Threshold(
+        bifurcation.kind,
+        parameter,
+        value,
+        logic.to_sympy(form.condition),
+        ByName(point),
+        tuple(map(logic.to_sympy, equations)),
+        bifurcation.crossing.equilibrium,
+        coefficient=form.coefficient,
+    )
+    if form.sign and item.kind not in ("fold", "transcritical"):
+        item = replace(item, criticality="supercritical" if form.sign < 0 else "subcritical")
+    if form.sign and form.invades:
+        item = replace(item, direction="forward" if form.sign < 0 else "backward")
+    return item
