@@ -17,14 +17,15 @@ from weedsym._algebra.limits import DEFAULT_SECONDS, checked_limit
 from weedsym._algebra.logic import FALSE, Formula, all_of, nonnegative
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
-from weedsym._algebra.trees import by_name, derivative, size, substitute, symbols_in
+from weedsym._algebra.trees import by_name, substitute, symbols_in
 from weedsym._analysis import self_check
-from weedsym._analysis.compartments import all_susceptible, counted_states, free_of
+from weedsym._analysis.compartments import all_susceptible, counted_states, free_of, listed
 from weedsym._analysis.equilibrium import limited
-from weedsym._analysis.linearisation import evaluated
+from weedsym._analysis.meaning import require_meaning
 from weedsym._analysis.mmatrix import Elimination
-from weedsym._analysis.perron import block_roots, largest
-from weedsym._analysis.splits import automatic_births
+from weedsym._analysis.perron import largest
+from weedsym._analysis.radii import spectral_radii
+from weedsym._analysis.splits import Invasion, automatic_births
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
@@ -55,6 +56,7 @@ class Reproduction:
     valid: sp.Basic
     model: Model = field(repr=False)
     _region: Region = field(repr=False, compare=False)
+    _invasion: Invasion = field(repr=False, compare=False)
 
     @cached_property
     def residence(self) -> sp.ImmutableMatrix:
@@ -92,55 +94,64 @@ def r0(
     if automatic and "r0" in model._memo:
         return model._memo["r0"]
     result = limited("R0", checked_limit(time_limit), lambda: _derive(model, births, states, at))
+    model._memo.setdefault("r0 by value", {})[result.value] = result
     return model._memo.setdefault("r0", result) if automatic else result
+
+
+def result_behind(value: sp.Expr, model: Model) -> Reproduction | None:
+    """The result of an earlier call of `r0` on this model that gave this value."""
+    return model._memo.get("r0 by value", {}).get(value)
+
+
+def resplit(result: Reproduction, births: Mapping[sp.Symbol, sp.Expr]) -> Reproduction:
+    """The R0 of the same states at the same equilibrium, with other births."""
+    return _split(result._invasion, births, automatic=False)
 
 
 def _derive(model: Model, births: Mapping | None, states: Iterable[Given] | None, at: Mapping | None) -> Reproduction:
     def state(key: Given) -> sp.Symbol:
         return model._vocabulary.symbol(key, model.states, "state")
 
-    listed = [states] if isinstance(states, str | sp.Symbol) else states
-    counted = counted_states(model) if listed is None else tuple(dict.fromkeys(map(state, listed)))
+    named = [states] if isinstance(states, str | sp.Symbol) else states
+    counted = counted_states(model) if named is None else tuple(dict.fromkeys(map(state, named)))
     terms = {state(key): model._vocabulary.expression(term, "births") for key, term in (births or {}).items()}
     if not counted or any(target not in counted for target, term in terms.items() if term != 0):
         raise WeedsymError(
             f"Births must go to the counted states, which are {to_text(counted)}. List them in `states`."
         )
     given = {state(key): model._vocabulary.expression(value, "`at`") for key, value in (at or {}).items()}
-    point, region, exists = _invaded(model, counted, given)
+    invasion = _invaded(model, counted, given)
+    terms = automatic_births(invasion) if births is None else {x: terms.get(x, sp.S.Zero) for x in counted}
+    return _split(invasion, terms, automatic=births is None and states is None)
 
-    def slopes(term: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
-        zeros = dict.fromkeys(counted, sp.S.Zero)
-        sources = [source for source in counted if source in symbols_in(term)]
-        found = {x: evaluated(evaluated(derivative(term, x), zeros, region), point, region) for x in sources}
-        return {source: slope for source, slope in found.items() if slope != 0}
+
+def _split(invasion: Invasion, terms: Mapping[sp.Symbol, sp.Expr], automatic: bool) -> Reproduction:
+    model, counted, point, region = invasion.model, invasion.states, invasion.point, invasion.region
 
     def matrix(sides: Iterable[sp.Expr]) -> sp.ImmutableMatrix:
-        rows = [[row.get(source, sp.S.Zero) for source in counted] for row in map(slopes, sides)]
+        rows = [[row.get(source, sp.S.Zero) for source in counted] for row in map(invasion.slopes, sides)]
         return sp.ImmutableMatrix(rows).applyfunc(lambda entry: tidy(entry, region, model._groups))
 
-    terms = (
-        {x: terms.get(x, sp.S.Zero) for x in counted}
-        if births is not None
-        else automatic_births(model, counted, slopes, region)
-    )
     F, T = matrix(terms.values()), matrix(model.rhs[x] - terms[x] for x in counted)
+    if automatic:
+        require_meaning(model, terms, point, F, T)
     V = model._neutral * sp.eye(len(counted)) - T
     elimination = Elimination(V, region)
     valid = _hypotheses(F, T, elimination, counted, model, region)
-    inside = region.given(valid)
-    roots = block_roots(_small_domain(F, elimination), "R0", inside, model._groups)
-    value = largest([_shorter(root, inside, model) for root in roots], inside)
-    condition = logic.to_sympy(all_of([exists, valid]))
+    # That V's diagonal is positive follows from `valid`. Stating it lets 1 - p be written that way round.
+    leaving = [logic.positive(x) for x in V.diagonal() if region.given(valid).signs(x) != logic.POSITIVE]
+    inside = region.given(valid, *leaving)
+    value = largest(spectral_radii(_small_domain(F, elimination), inside, model._groups), inside)
+    condition = logic.to_sympy(all_of([invasion.exists, valid]))
     result = Reproduction(
-        value, counted, ByName(terms), ByName(point), F, T, V.as_immutable(), condition, model, inside
+        value, counted, ByName(terms), ByName(point), F, T, V.as_immutable(), condition, model, inside, invasion
     )
     _check(result)
     return result
 
 
-def _invaded(model: Model, counted: tuple[sp.Symbol, ...], given: dict) -> tuple[dict, Region, Formula]:
-    """The equilibrium without the counted states, the region in which it is one, and the condition for that."""
+def _invaded(model: Model, counted: tuple[sp.Symbol, ...], given: dict) -> Invasion:
+    """The equilibrium without the counted states, and where it is one."""
     point = dict.fromkeys(model.states, sp.S.Zero) | given
     exists: Formula = logic.TRUE
     if any(state not in given for state in model.states if state not in counted) or not given:
@@ -153,7 +164,7 @@ def _invaded(model: Model, counted: tuple[sp.Symbol, ...], given: dict) -> tuple
     for state, change in model._changes.items() if given else ():
         if not region.proves(logic.zero(substitute(change, point))) or any(point[x] != 0 for x in counted):
             raise WeedsymError(f"`at` is not an equilibrium without {to_text(counted)}: {state} does not stay there.")
-    return point, region, exists
+    return Invasion(model, counted, point, exists, region)
 
 
 def _hypotheses(
@@ -161,7 +172,9 @@ def _hypotheses(
 ) -> Formula:
     """Where the split has the right signs and everyone eventually leaves. It is an error if that is nowhere."""
     if not F.todok():
-        raise WeedsymError(f"No births or new infections were found for {to_text(states)}. Give them in `births`.")
+        raise WeedsymError(
+            f"No births or new infections were found for {listed(states)} while rare. Give them in `births`."
+        )
     checks = [
         (f"births into {states[i]} from {states[j]} are negative", nonnegative(x)) for (i, j), x in F.todok().items()
     ]
@@ -188,13 +201,6 @@ def _small_domain(F: sp.Matrix, elimination: Elimination) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix([[lifetime[i] for lifetime in lifetimes] for i in columns])
     lifetimes = [elimination.solve({j: sp.S.One}) for j in rows]
     return sp.ImmutableMatrix([[sp.Add(*[F[i, k] * time[k] for k in columns]) for time in lifetimes] for i in rows])
-
-
-def _shorter(value: sp.Expr, region: Region, model: Model) -> sp.Expr:
-    """A sum over paths says more than its nested form, so it stays unless that is far shorter."""
-    paths = value.is_Add and not any(part.is_Add for term in value.args for part in term.args)
-    tidied = value if paths or (value.is_Pow and not value.exp.is_Integer) else tidy(value, region, model._groups)
-    return tidied if size(tidied) < size(value) or not value.is_Add else value
 
 
 def _check(result: Reproduction) -> None:

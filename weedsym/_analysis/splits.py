@@ -1,11 +1,11 @@
 """Which terms are births (or new infections), when the user does not say.
 
 Any split with the right signs gives the same threshold. This one aims at the customary one:
-infection needs a host or a contact; what a state can afford to lose is a transition; and of
-the rest, the terms that close a cycle are the births.
+infection needs a host or a contact. Where there is none, what a state can afford to lose is a
+transition, and the births are among the rest.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import sympy as sp
@@ -14,92 +14,162 @@ from weedsym._algebra import logic
 from weedsym._algebra.logic import NONNEGATIVE, NONPOSITIVE
 from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import derivative, symbols_in
+from weedsym._analysis.linearisation import evaluated
 from weedsym._model.models import Model
 
-Slopes = Callable[[sp.Expr], dict[sp.Symbol, sp.Expr]]
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One process in the equation of `target`, with its slope in each source state at the equilibrium."""
+
+    target: sp.Symbol
+    expression: sp.Expr
+    slopes: Mapping[sp.Symbol, sp.Expr]
+
+    @property
+    def stays(self) -> bool:
+        return list(self.slopes) == [self.target]
+
+    @property
+    def is_number(self) -> bool:
+        return not symbols_in(sp.Tuple(*self.slopes.values()))
 
 
 @dataclass(frozen=True)
-class _Term:
-    target: sp.Symbol
-    expression: sp.Expr
-    slopes: tuple[tuple[sp.Symbol, sp.Expr], ...]  # At the equilibrium, by source state.
+class Invasion:
+    """The counted states, while they are rare at an equilibrium without them."""
+
+    model: Model
+    states: tuple[sp.Symbol, ...]
+    point: Mapping[sp.Symbol, sp.Expr]
+    exists: logic.Formula
+    region: Region
+
+    def slopes(self, term: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+        zeros, point = dict.fromkeys(self.states, sp.S.Zero), dict(self.point)
+        sources = [source for source in self.states if source in symbols_in(term)]
+        found = {x: evaluated(evaluated(derivative(term, x), zeros, self.region), point, self.region) for x in sources}
+        return {source: slope for source, slope in found.items() if slope != 0}
+
+    def gains_and_losses(self) -> tuple[list[Term], list[Term]]:
+        gains: list[Term] = []
+        losses: list[Term] = []
+        for state in self.states:
+            for piece in self._pieces(self.model.rhs[state]):
+                slopes = self.slopes(piece)
+                loses = all(self.region.signs(slope) <= NONPOSITIVE for slope in slopes.values())
+                # A rate whose sign the domain leaves open is taken as it is written.
+                loses |= all(self._looks_negative(slope) for slope in slopes.values())
+                (losses if loses else gains).append(Term(state, piece, slopes))
+        return gains, losses
+
+    def by_target(self, terms: Iterable[Term]) -> dict[sp.Symbol, sp.Expr]:
+        sums = dict.fromkeys(self.states, sp.S.Zero)
+        for term in terms:
+            sums[term.target] += term.expression
+        return sums
+
+    def _looks_negative(self, slope: sp.Expr) -> bool:
+        written = all(term.as_coeff_Mul()[0] < 0 for term in sp.Add.make_args(slope))
+        return written and -1 in self.region.signs(slope)
+
+    def _pieces(self, expression: sp.Expr) -> Iterator[sp.Expr]:
+        """The terms, with a product opened where it holds several processes, as in I*(beta*S - gamma)."""
+
+        def gains(term: sp.Expr) -> bool:
+            return all(self.region.signs(slope) <= NONNEGATIVE for slope in self.slopes(term).values())
+
+        def is_linear(term: sp.Expr) -> bool:
+            return len(symbols_in(term) & set(self.model.states)) == 1
+
+        for term in sp.Add.make_args(expression):
+            parts = _opened(term, self.model)
+            active = [part for part in parts if self.slopes(part)]
+            # A net gain stays whole where its negative parts only count the hosts, as in I*(1 - S - R).
+            apart = all(gains(part) or is_linear(part) for part in active)
+            if len(active) > 1 and (apart or not gains(term)):
+                for part in parts:
+                    yield from self._pieces(part)
+            else:
+                yield term
 
 
-def automatic_births(model: Model, states: tuple[sp.Symbol, ...], slopes: Slopes, region: Region) -> dict:
-    terms = [
-        _Term(state, piece, tuple(slopes(piece).items()))
-        for state in states
-        for piece in _pieces(model.rhs[state], model, slopes, region)
-    ]
-    gains = [t for t in terms if not all(region.signs(slope) <= NONPOSITIVE for _, slope in t.slopes)]
-    hosts = set(model.states) - set(states)
-    births = [term for term in gains if symbols_in(term.expression) & hosts and not _is_survival(term, model, region)]
-    if model.kind == "flow":
-        births += [term for term in gains if term not in births and _is_contact(term, model)]
-    losses = [term for term in terms if term not in gains]
-    births += _unaffordable([term for term in gains if term not in births], losses, bool(births), model, region)
+def _opened(term: sp.Expr, model: Model) -> list[sp.Expr]:
+    sums = [part for part in sp.Mul.make_args(term) if part.is_Add and symbols_in(part) & set(model.states)]
+    return [term / sums[0] * part for part in sums[0].args] if len(sums) == 1 else [term]
+
+
+def automatic_births(invasion: Invasion) -> dict[sp.Symbol, sp.Expr]:
+    gains, losses = invasion.gains_and_losses()
+    births = [term for term in gains if _is_transmission(term, invasion)]
+    births += [term for term in gains if term not in births and _is_inherited(term, births, invasion)]
     if not births:
-        births = [term for term in gains if _goes_back(term, states)] or gains
-    return {state: sp.Add(*[term.expression for term in births if term.target == state]) for state in states}
+        left = _unaffordable(gains, losses, invasion)
+        births = left if invasion.model.kind == "flow" else _fertilities(gains, left, invasion)
+    return invasion.by_target(births or [term for term in gains if _goes_back(term, invasion)] or gains)
 
 
-def _pieces(expression: sp.Expr, model: Model, slopes: Slopes, region: Region) -> Iterator[sp.Expr]:
-    """The terms, with a product opened where it holds several processes, as in I*(beta*S - gamma)."""
-
-    def gains(term: sp.Expr) -> bool:
-        return all(region.signs(slope) <= NONNEGATIVE for slope in slopes(term).values())
-
-    for term in sp.Add.make_args(expression):
-        sums = [part for part in sp.Mul.make_args(term) if part.is_Add and symbols_in(part) & set(model.states)]
-        parts = [term / sums[0] * part for part in sums[0].args] if len(sums) == 1 else []
-        active = [part for part in parts if slopes(part)]
-        if len(active) > 1 and (not gains(term) or all(map(gains, active))):
-            for part in parts:
-                yield from _pieces(part, model, slopes, region)
-        else:
-            yield term
+def _is_transmission(term: Term, invasion: Invasion) -> bool:
+    """Whether the term needs a host, or in a flow, a contact."""
+    model = invasion.model
+    hosts = symbols_in(term.expression) & set(model.states) - set(invasion.states)
+    if model.kind == "flow":
+        return any(symbols_in(derivative(term.expression, source)) & set(model.states) for source in term.slopes)
+    # What is left without any host is survival or progress, however the hosts crowd it.
+    return bool(hosts) and term.expression.xreplace(dict.fromkeys(hosts, 0)) in (0, sp.nan)
 
 
-def _is_contact(term: _Term, model: Model) -> bool:
-    return any(symbols_in(derivative(term.expression, source)) & set(model.states) for source, _ in term.slopes)
+def _is_inherited(term: Term, infections: list[Term], invasion: Invasion) -> bool:
+    """Vertical transmission: the newly infected state multiplies, or gains what the hosts' births lose."""
+    model = invasion.model
+    if model.kind == "map" or term.target not in {infection.target for infection in infections}:
+        return False
+    hosts = [model.rhs[state] for state, value in invasion.point.items() if value != 0]
+    taken = [part for side in hosts for whole in sp.Add.make_args(side) for part in _opened(whole, model)]
+    return term.stays or -term.expression in taken
 
 
-def _is_survival(term: _Term, model: Model, region: Region) -> bool:
-    """In a map, a host-dependent share of a state that stays where it is."""
-    stays = [source for source, _ in term.slopes] == [term.target]
-    hosts = list(symbols_in(term.expression) & set(model.states) - {term.target})
-    return model.kind == "map" and stays and term.expression.xreplace(dict.fromkeys(hosts, 0)) not in (0, sp.nan)
+def _goes_back(term: Term, invasion: Invasion) -> bool:
+    order = invasion.model.states.index
+    return any(order(source) > order(term.target) for source in term.slopes)
 
 
-def _goes_back(term: _Term, states: tuple[sp.Symbol, ...]) -> bool:
-    return any(states.index(source) > states.index(term.target) for source, _ in term.slopes)
-
-
-def _unaffordable(
-    gains: list[_Term], losses: list[_Term], has_births: bool, model: Model, region: Region
-) -> list[_Term]:
+def _unaffordable(gains: list[Term], losses: list[Term], invasion: Invasion) -> list[Term]:
+    """The gains that are not shown to be paid for by their source."""
+    model, region = invasion.model, invasion.region
     room = dict.fromkeys(model.states, sp.Integer(model._neutral))
     for term in losses:
-        for source, slope in term.slopes:
+        for source, slope in term.slopes.items():
             room[source] -= slope
-    left, links = [], set()
+    left = []
     # Staying put has the first call on a state, then moving on, and moving back the last.
-    for term in sorted(
-        gains, key=lambda t: (_goes_back(t, model.states), t.target not in dict(t.slopes), t.slopes[0][1] != 1)
-    ):
-        after = {source: room[source] - slope for source, slope in term.slopes}
-        if logic.truth(logic.all_of(map(logic.nonnegative, after.values())), region.signs):
+    for term in sorted(gains, key=lambda t: (_goes_back(t, invasion), not t.stays, 1 not in t.slopes.values())):
+        after = {source: room[source] - slope for source, slope in term.slopes.items()}
+        if all(_is_covered(rest, region) for rest in after.values()):
             room.update(after)
-            links |= {(source, term.target) for source in after if source != term.target}
-        else:
+        elif model.kind == "flow" or not _is_probability(term, region):
             left.append(term)
-    if model.kind == "flow" and not has_births:
-        return left
+    return left
+
+
+def _is_covered(room: sp.Expr, region: Region) -> bool:
+    """Whether it is not negative: by proof, or since every rate that was taken from it has cancelled."""
+    cancelled = all(term.as_coeff_Mul()[0] >= 0 for term in sp.Add.make_args(sp.expand_mul(room)))
+    return cancelled or region.proves(logic.nonnegative(room))
+
+
+def _is_probability(term: Term, region: Region) -> bool:
+    """Whether the domain keeps it below 1. A small number may as well be a fertility."""
+    return not term.is_number and all(region.proves(logic.nonnegative(1 - slope)) for slope in term.slopes.values())
+
+
+def _closing_cycles(left: list[Term], gains: list[Term], invasion: Invasion) -> list[Term]:
+    """Those of `left` that lead back to where the other gains came from."""
+    links = {(source, term.target) for term in gains if term not in left for source in term.slopes}
     births = []
     for term in left:
-        new = {(source, term.target) for source, _ in term.slopes}
-        if _goes_back(term, model.states) or any(_leads(target, source, links) for source, target in new):
+        new = {(source, term.target) for source in term.slopes}
+        if any(_leads(target, source, links) for source, target in new):
             births.append(term)
         else:
             links |= new
@@ -111,3 +181,28 @@ def _leads(start: sp.Symbol, end: sp.Symbol, links: set[tuple[sp.Symbol, sp.Symb
     while new := {target for source, target in links if source in reached} - reached:
         reached |= new
     return end in reached
+
+
+def _fertilities(gains: list[Term], left: list[Term], invasion: Invasion) -> list[Term]:
+    """The births of a projection matrix. Where its entries' bounds do not tell, its shape does."""
+    moves = [term for term in gains if not term.stays]
+    births = _closing_cycles([term for term in left if not term.stays], moves, invasion)
+    back = [term for term in moves if term not in births and _goes_back(term, invasion)]
+    births = births or [term for term in back if term.target == back[0].target]
+    if not births:
+        return left
+    newborn = next(state for state in invasion.states if state in {term.target for term in births})
+    staying = {term.target for term in gains if term.stays}
+    # A small number that leads back is shrinkage only from a stage that can stay, and not to the newborn.
+    numbers = [term for term in back if term.is_number and term not in births] if newborn == invasion.states[0] else []
+    births += [term for term in numbers if term.target == newborn or not staying & set(term.slopes)]
+    breeders = {source for term in births for source in term.slopes}
+    following = {term.target for term in moves if newborn in term.slopes and term not in births}
+    by_age = following <= breeders and not following & staying
+    loops = [term for term in gains if term.stays and term.target == newborn]
+    bounded = any(_is_probability(term, invasion.region) for term in gains)
+    for term in loops:
+        unsure = term.is_number or not bounded
+        if (term in left and (bounded or term.is_number or len(loops) > 1)) or (unsure and by_age):
+            births.append(term)
+    return births

@@ -1,0 +1,85 @@
+"""Models for which a next-generation matrix can be written down, but its radius would mislead.
+
+These refusals apply only where the user names neither the states nor the births.
+"""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.matrices import blocks
+from weedsym._algebra.trees import derivative, nodes, symbols_in
+from weedsym._analysis.compartments import States, listed, without
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
+
+
+def require_meaning(
+    model: Model, births: Mapping[sp.Symbol, sp.Expr], point: Mapping, F: sp.Matrix, T: sp.Matrix
+) -> None:
+    states = tuple(births)
+    hosts = [x for x in model.states if x not in states and x in symbols_in(sp.Tuple(*map(model.rhs.get, states)))]
+    if hosts and not F.todok() and all(value == 0 for value in point.values()):
+        raise WeedsymError(
+            f"Without {listed(states)}, no positive equilibrium of {listed(hosts)} was found, so there is nothing to "
+            "invade and no R0. Give the host a carrying capacity, or name other `states`."
+        )
+    if not F.todok() or any(point[x] != 0 for x in symbols_in(sp.Tuple(*births.values())) if x in point):
+        return
+    if not model.nonnegative or any(_overshoots_zero(model, state) for state in states):
+        raise WeedsymError(
+            "The states of this model can turn negative, so they are no populations and it has no R0. "
+            "If they are, list those to count in `states`."
+        )
+    if len(rivals := _populations(states, F, T)) > 1 and not _share_a_pool(model, rivals):
+        raise WeedsymError(
+            f"{' and '.join(map(listed, rivals))} each reproduce by themselves, so the model has no one R0. "
+            "Name the invader in `states`, or see the invasion_rates of an equilibrium."
+        )
+    if len(states) > 1 and _only_moves(model, F, T):
+        raise WeedsymError(
+            f"Individuals only move among {listed(states)} and none is born, so the model has no R0. "
+            "If some terms are births, give them in `births`."
+        )
+
+
+def _overshoots_zero(model: Model, state: sp.Symbol) -> bool:
+    """Whether other states drive this one below zero. A pool that it drains too, as 1 - E - I, does not count."""
+    change, states = model._changes[state], set(model.states)
+    if model.kind == "map" or symbols_in(derivative(change, state)) & states:
+        return False
+    at_zero = without(change, [state], model)
+    drains = [term for term in sp.Add.make_args(sp.expand_mul(at_zero)) if term.could_extract_minus_sign()]
+    return any(len(symbols_in(term) & states) > 1 for term in drains) and not model._space.proves(
+        logic.nonnegative(at_zero)
+    )
+
+
+def _populations(states: States, F: sp.Matrix, T: sp.Matrix) -> list[States]:
+    """The groups that have births of their own and that no other feeds."""
+    links = {*F.todok(), *T.todok()}
+    return [
+        tuple(states[i] for i in block)
+        for block in blocks(sp.SparseMatrix(*F.shape, dict.fromkeys(links, 1)))
+        if F.extract(block, block).todok() and all(j in block for i, j in links if i in block)
+    ]
+
+
+def _share_a_pool(model: Model, groups: list[States]) -> bool:
+    """Whether all draw on one remainder such as 1 - I1 - I2, as strains do once the susceptibles are eliminated."""
+    sums = [{node for node in nodes(*[model.rhs[x] for x in group]) if node.is_Add} for group in groups]
+    return any(
+        all(any(derivative(pool, state) == -1 for state in group) for group in groups)
+        for pool in set.intersection(*sums)
+    )
+
+
+def _only_moves(model: Model, F: sp.Matrix, T: sp.Matrix) -> bool:
+    """Whether each supposed birth cancels against a loss of its parent."""
+    for j in {j for _, j in F.todok()}:
+        net = sp.expand_mul(sum(F.col(j)) + sum(T.col(j)) - model._neutral)
+        rates = symbols_in(sp.Tuple(*F.col(j)))
+        if net != 0 and (not rates or rates & symbols_in(net) or 1 in model._region.signs(net)):
+            return False
+    return True
