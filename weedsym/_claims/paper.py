@@ -19,10 +19,12 @@ from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.trees import by_name, symbols_in
 from weedsym._analysis.linearisation import eigenvalue_symbol
 from weedsym._analysis.properties import Property
+from weedsym._analysis.reproduction import Reproduction, result_behind
 from weedsym._claims.arrays import Array
 from weedsym._claims.digits import Digits
 from weedsym._claims.formulas import check_formula
 from weedsym._claims.numbers import check_numbers
+from weedsym._claims.other_splits import explained, formula_threshold, number_threshold
 from weedsym._claims.properties import check_property
 from weedsym._claims.results import Outcome, Result, Verdict
 from weedsym._claims.setting import Setting
@@ -86,7 +88,9 @@ class Paper:
         """Claim that two scalars, vectors, matrices or polynomials are equal wherever `given` holds.
 
         `follows` maps an earlier label to what this formula would be if that item were right.
+        `derived` may be a result of `r0`.
         """
+        derived, r0 = self._with_r0(derived)
         where = f"claim {label!r}"
         left, right = (Array.of(side).map(read_expression) for side in (printed, derived))
         left.require_shape(right, label)
@@ -98,7 +102,14 @@ class Paper:
         earlier = self._earlier(label, follows, left, vocabulary)
         used = symbols_in(sp.Tuple(*left.entries, *right.entries))
         setting = self._setting(label, given, vocabulary, written, used)
-        self._add(label, lambda: check_formula(left, right, setting, earlier), remarks, setting.given)
+
+        def decide() -> Outcome:
+            outcome = check_formula(left, right, setting, earlier)
+            return (
+                explained(outcome, lambda: formula_threshold(left.value, r0, setting), bool(earlier)) if r0 else outcome
+            )
+
+        self._add(label, decide, remarks, setting.given)
 
     def number(
         self,
@@ -114,8 +125,9 @@ class Paper:
     ) -> None:
         """Claim that the derived value rounds or truncates to the printed digits, or is within a stated tolerance.
 
-        It is evaluated at the model's values, changed by `at`.
+        It is evaluated at the model's values, changed by `at`. `derived` may be a result of `r0`.
         """
+        derived, r0 = self._with_r0(derived)
         digits = Array.of(printed).map(Digits.of)
         true = Array.of(derived).map(lambda entry: self._vocabulary.expression(entry, f"claim {label!r}"))
         digits.require_shape(true, label)
@@ -124,7 +136,14 @@ class Paper:
         values = self._values(label, changed, [x for side in (true, *earlier.values()) for x in side.entries])
         tolerance = _tolerance(atol, rtol)
         given = all_of(logic.zero(symbol - value) for symbol, value in changed.items())
-        self._add(label, lambda: check_numbers(digits, true, values, tolerance, earlier), remarks, given)
+
+        def decide() -> Outcome:
+            outcome = check_numbers(digits, true, values, tolerance, earlier)
+            if r0 is None:
+                return outcome
+            return explained(outcome, lambda: number_threshold(digits.value, r0, values, tolerance), bool(earlier))
+
+        self._add(label, decide, remarks, given)
 
     def table(
         self,
@@ -184,6 +203,15 @@ class Paper:
 
     def __repr__(self) -> str:
         return f"Paper({self.title!r}, {len(self._claims)} claims)"
+
+    def _with_r0(self, derived: Given) -> tuple[Given, Reproduction | None]:
+        """The derived side as an expression, and the R0 that it is, if it is one in this model's symbols."""
+        if isinstance(derived, Reproduction):
+            own = set(derived.model.parameters) <= set(self.model.parameters)
+            return derived.value, derived if own else None
+        result = result_behind(derived, self.model) if isinstance(derived, sp.Expr) and not derived.is_Matrix else None
+        # Where R0 is also the slope at zero, the bare value does not say which of the two is meant.
+        return derived, None if result is None or list(result.F + result.T) == [derived] else result
 
     def _property(self, label: str, claim: Property, given: Given, remarks: Remarks) -> None:
         model = claim.model
