@@ -199,6 +199,13 @@ def test_the_derived_r0_is_confirmed(passed):
     assert checked(subject, "number", "2.74", passed(ws.r0(subject))).verdict == "confirmed"
 
 
+def test_leaving_out_a_strain_is_no_other_split():
+    subject = model("multistrain")
+    for printed in "beta1/(b + gamma1)", "beta2/(b + gamma2)":
+        result = checked(subject, "formula", printed, ws.r0(subject))
+        assert result.verdict == "refuted" and "threshold" not in result.diagnosis
+
+
 def test_what_is_no_r0_has_no_threshold():
     subject = build({"N": "r*N/(1 + a*N)"}, kind="map")
     assert ws.r0(subject).value == ws.growth(subject).rate

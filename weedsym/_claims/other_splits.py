@@ -16,6 +16,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.enclosures import Point, approximate, holds_at
 from weedsym._algebra.limits import GaveUp, within
 from weedsym._algebra.logic import NEGATIVE, POSITIVE, Formula, all_of, has_sign
+from weedsym._algebra.matrices import blocks
 from weedsym._algebra.regions import THOROUGH, Region, Witness
 from weedsym._algebra.trees import size, symbols_in
 from weedsym._analysis.reproduction import Reproduction, resplit
@@ -110,9 +111,13 @@ def _splits(result: Reproduction, point: Point, printed: float, slack: float) ->
         for source, slope in term.slopes.items():
             part[index(term.target), index(source)] = approximate(slope, point)
     net = np.reshape([approximate(entry, point) for entry in result.V - result.F], result.F.shape)
+    # A formula that leaves out a whole strain is wrong, though it is a split wherever that strain dies out.
+    strains = [np.ix_(b, b) for b in blocks(result.F + result.T) if result.F.extract(b, b).todok()]
     choices = chain.from_iterable(combinations(range(len(gains)), k) for k in range(1, len(gains) + 1))
     for chosen in islice(choices, _MOST_SPLITS):
         births = parts[list(chosen)].sum(axis=0)
+        if not all(births[strain].any() for strain in strains):
+            continue
         with suppress(np.linalg.LinAlgError, WeedsymError):  # Not every choice is a split.
             if abs(np.abs(np.linalg.eigvals(np.linalg.solve(net + births, births))).max() - printed) <= slack:
                 yield resplit(result, invasion.by_target(gains[k] for k in chosen))
