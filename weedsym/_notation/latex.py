@@ -56,7 +56,6 @@ _FENCES = {
     sp.floor: (r"\lfloor ", r"\rfloor "),
     sp.ceiling: (r"\lceil ", r"\rceil "),
 }
-_TALL = re.compile(r"\\d?frac|\\begin")
 _DECIMAL = re.compile(r"[0-9.]+")
 
 
@@ -98,8 +97,12 @@ def joined(pieces: Iterable[Piece]) -> str:
     return "".join(piece.glue + piece.latex for piece in pieces)
 
 
+def is_tall(latex: str) -> bool:
+    return bool(re.search(r"\\d?frac|\\begin", latex))
+
+
 def fenced(latex: str, opening: str = "(", closing: str = ")") -> str:
-    if _TALL.search(latex):
+    if is_tall(latex):
         return rf"\left{opening}{latex}\right{closing}".strip()
     if opening == "(" and "(" in latex and r"\bigl" not in latex:
         return rf"\bigl({latex}\bigr)"
@@ -119,6 +122,10 @@ def _prefixed(prefix: str, pieces: list[Piece]) -> list[Piece]:
     return [pieces[0]._replace(latex=prefix + pieces[0].latex), *pieces[1:]]
 
 
+def _suffixed(pieces: list[Piece], suffix: str) -> list[Piece]:
+    return [*pieces[:-1], pieces[-1]._replace(latex=pieces[-1].latex + suffix)]
+
+
 def _scientific(number: str) -> str:
     match = re.fullmatch(r"([+-]?[0-9.]+)[eE]\+?(-?)0*([0-9]+)(.*)", number)
     return rf"{match[1]} \times 10^{{{match[2]}{match[3]}}}{match[4]}" if match else number
@@ -131,6 +138,7 @@ class Printer(LatexPrinter):
         super().__init__()
         self.spellings = distinct_spellings(names, spellings)
         self._style = "inline" if slashed else "display"
+        self._done: dict[tuple[sp.Expr, str], list[Piece]] = {}
 
     @contextmanager
     def _styled(self, style: str) -> Iterator[None]:
@@ -165,7 +173,9 @@ class Printer(LatexPrinter):
         if isinstance(value, Relational):
             return self._chain([value])
         if isinstance(value, sp.Add | sp.Mul | sp.Pow):
-            return self._sum(without_leading_minus(value))
+            if (key := (value, self._style)) not in self._done:
+                self._done[key] = self._sum(without_leading_minus(value))
+            return self._done[key]
         return [Piece(self._print(value), value)]
 
     def _name(self, name: str) -> str:
@@ -292,7 +302,7 @@ class Printer(LatexPrinter):
         arguments = ", ".join(map(self._print, call.args))
         if type(call) in _FENCES:
             opening, closing = _FENCES[type(call)]
-            return fenced(arguments, opening, f" {closing}" if not _TALL.search(arguments) else closing)
+            return fenced(arguments, opening, f" {closing}" if not is_tall(arguments) else closing)
         name = type(call).__name__
         head = self._name(name) if isinstance(call, AppliedUndef) else _OPERATORS.get(name) or as_text(name)
         return head + self._bracketed(arguments)
@@ -321,9 +331,8 @@ class Printer(LatexPrinter):
 
     def _enclosed(self, pieces: list[Piece]) -> list[Piece]:
         r"""In brackets of a fixed size, since a line cannot break between \left and \right."""
-        size = r"\bigg" if _TALL.search(joined(pieces)) else r"\big"
-        *first, last = _prefixed(f"{size}l(", pieces)
-        return [*first, last._replace(latex=f"{last.latex}{size}r)")]
+        size = r"\bigg" if is_tall(joined(pieces)) else r"\big"
+        return _suffixed(_prefixed(f"{size}l(", pieces), f"{size}r)")
 
     def cell(self, value: Any, boxed: bool = False) -> str:
         """An entry of a matrix or of a list of cases, with fractions at full size."""
@@ -337,11 +346,22 @@ class Printer(LatexPrinter):
         ]
         return rf"\begin{{cases}} {stacked(rows)} \end{{cases}}"
 
+    def entries(self, values: Sequence[Any], marked: frozenset[tuple[int, ...]] = frozenset()) -> list[Piece]:
+        """A tuple. Only the first piece of each entry has depth 0."""
+        groups = [
+            [Piece(self.cell(entry, boxed=True), entry)] if is_marked(values, k, marked) else self.pieces(entry)
+            for k, entry in enumerate(values)
+        ]
+        groups[:-1] = [_suffixed(group, ",") for group in groups[:-1]]
+        pieces = _nested((r"\; " if k else "", group) for k, group in enumerate(groups)) or [Piece("", values)]
+        is_plain = not is_tall(joined(pieces)) and "(" not in joined(pieces)
+        return _suffixed(_prefixed("(", pieces), ")") if is_plain else self._enclosed(pieces)
+
     def array(self, value: Any, marked: frozenset[tuple[int, ...]] = frozenset()) -> str:
         """A matrix or tuple, with the marked entries in boxes."""
-        cells = [self.cell(entry, is_marked(value, k, marked)) for k, entry in enumerate(parts_of(value))]
         if not isinstance(value, sp.MatrixBase):
-            return fenced(r",\; ".join(cells))
+            return joined(self.entries(value, marked))
+        cells = [self.cell(entry, is_marked(value, k, marked)) for k, entry in enumerate(value.flat())]
         rows = stacked([" & ".join(cells[row * value.cols : (row + 1) * value.cols]) for row in range(value.rows)])
         if value.cols > _MOST_PMATRIX_COLUMNS:
             return rf"\left(\begin{{array}}{{{'c' * value.cols}}} {rows} \end{{array}}\right)"

@@ -55,10 +55,10 @@ def distinct_spellings(names: Iterable[str], spellings: Mapping[str, str] | None
     The result may be passed as `spellings`, so that all the formulas of a document agree.
     """
     own = {name: latex for name, spelling in (spellings or {}).items() if (latex := _vetted(name, spelling))}
-    taken = set(map(_look, own.values()))
+    taken = set(map(look, own.values()))
     for name in sorted({*names, *(spellings or ())} - set(own), key=lambda name: (name.isascii(), -len(name), name)):
-        own[name] = as_text(name) if _look(spelled(name)) in taken else spelled(name)
-        taken.add(_look(own[name]))
+        own[name] = as_text(name) if look(spelled(name)) in taken else spelled(name)
+        taken.add(look(own[name]))
     return own
 
 
@@ -67,7 +67,8 @@ def _vetted(name: str, spelling: str) -> str | None:
     return spelling if spelling in (spelled(name), as_text(name)) else harmless(spelling)
 
 
-def _look(latex: str) -> str:
+def look(latex: str) -> str:
+    """The same for two spellings that print alike."""
     return re.sub("[{} ]", "", latex)
 
 
