@@ -1,11 +1,11 @@
 """Cramer's rule, written as a person would: each right-hand side kept whole, times its cofactor."""
 
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import reduce
 
 import sympy as sp
 
-from weedsym._algebra.matrices import solve_linear
+from weedsym._algebra.matrices import minors, solve_linear
 from weedsym._algebra.powers import is_rational
 from weedsym._algebra.rings import Poly, lowest_terms
 from weedsym._algebra.tidy import Writer
@@ -44,14 +44,7 @@ def cramer(augmented: Sequence[Sequence[Poly]], writer: Writer) -> tuple[list[sp
 
 def _by_minors(matrix: list[list[sp.Expr]], sides: list[sp.Expr]) -> tuple[list[sp.Expr], sp.Expr]:
     """For a dense matrix, Laplace's expansion is as short as any grouping, and its minors are shared."""
-
-    @cache
-    def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> sp.Expr:
-        if not rows:
-            return sp.S.One
-        entries = [(k, matrix[rows[0]][j]) for k, j in enumerate(columns) if matrix[rows[0]][j] != 0]
-        return sp.Add(*[sp.Mul((-1) ** k, x, minor(rows[1:], columns[:k] + columns[k + 1 :])) for k, x in entries])
-
+    minor = minors(matrix)
     every = tuple(range(len(matrix)))
     but = [every[:k] + every[k + 1 :] for k in every]
     tops = [sp.Add(*[sp.Mul((-1) ** (i + j), sides[i], minor(but[i], but[j])) for i in every]) for j in every]

@@ -11,15 +11,16 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from weedsym._algebra import logic
+from weedsym._algebra.algebraic import exact_roots
 from weedsym._algebra.cramer import cramer
 from weedsym._algebra.inversion import inverted
+from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import FALSE, Formula, all_of, nonzero, zero
+from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import Poly, coefficients, lowest_terms, pseudo_remainder, used
 from weedsym._algebra.tidy import Writer
-from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in
-
-_MOST_SHEARS = 3
+from weedsym._algebra.trees import derivative, is_finite, nodes, substitute, symbols_in
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,15 @@ class Branch:
     condition: Formula
     values: Mapping[sp.Symbol, sp.Expr]
     history: Formula
-    shears: int = 0
+
+    @property
+    def bound(self) -> tuple[sp.Symbol, ...]:
+        """The unknowns that the equations still hold."""
+        return tuple(unknown for unknown in self.unknowns if unknown in symbols_in(sp.Tuple(*self.equations)))
+
+    @property
+    def is_numeric(self) -> bool:
+        return symbols_in(sp.Tuple(*self.equations)) <= set(self.unknowns)
 
     def assuming(self, condition: Formula) -> "Branch":
         return replace(self, condition=all_of([self.condition, condition]), history=all_of([self.history, condition]))
@@ -78,6 +87,11 @@ class Eliminator:
                 following = stage.advance()
             except ZeroDivisionError:  # A substitution has made a denominator vanish.
                 continue
+            except GaveUp:
+                if not branch.is_numeric:
+                    raise
+                yield branch  # Intervals need no polynomials.
+                continue
             if following is None:
                 yield stage.branch
             else:
@@ -104,10 +118,13 @@ class _Stage:
         moves = (
             self._split_at_powers,
             self._factor,
+            self._split_at_absence,
             self._solve_linear_system,
             self._invert,
             self._pivot,
+            self._pivot_on_logarithm,
             self._reduce,
+            self._touch,
         )
         return next((following for move in moves if (following := move()) is not None), None)
 
@@ -165,6 +182,16 @@ class _Stage:
         others = (self.ring.generators[index] for index in used(poly) if index != self.slot[unknown])
         return not any(unknown in symbols_in(leaf) for leaf in others)
 
+    def _split_at_absence(self) -> list[Branch] | None:
+        """P - H*(1 - exp(-P)) vanishes with P, though P is not a factor."""
+        for equation, poly in self.polys.items():
+            for unknown in self.slot:
+                if not self._is_polynomial_in(poly, unknown) and self.region.signs(unknown) == logic.NONNEGATIVE:
+                    without = substitute(equation, {unknown: sp.S.Zero})
+                    if is_finite(without) and self.region.signs(without) == logic.ZERO:
+                        return self._split_at_zero(unknown)
+        return None
+
     def _solve_linear_system(self) -> list[Branch] | None:
         """All at once, since the pivots of an elimination may vanish where the determinant does not."""
         polys = list(self.polys.values())
@@ -215,10 +242,33 @@ class _Stage:
             following.append(self.branch.replacing(equation, divisor, self.ring.expression(rest)))
         return following
 
+    def _pivot_on_logarithm(self) -> list[Branch] | None:
+        """An unknown that enters only as a multiple of its logarithm, as in a Gompertz community."""
+        for equation, poly in self.polys.items():
+            for index in used(poly):
+                leaf = self.ring.generators[index]
+                if isinstance(leaf, sp.log) and leaf.args[0] in self.slot and poly.degrees()[index] == 1:
+                    rest, slope = coefficients(poly, index)
+                    if self._is_fixed(slope) and leaf.args[0] not in symbols_in(self.ring.expression(rest)):
+                        self._set_aside(slope)
+                        value = sp.exp(self.writer.fraction(*lowest_terms(-rest, slope)))
+                        general = self.branch.assuming(nonzero(self.writer.polynomial(slope)))
+                        return [general.solved({leaf.args[0]: value}, [equation])]
+        return None
+
+    def _touch(self) -> list[Branch] | None:
+        """A polynomial that never changes sign, such as x**2 + (y - 1)**2, vanishes only where it is level."""
+        (equation, *others), bound = self.polys, self.branch.bound
+        if others or len(bound) < 2 or not self.branch.is_numeric or not is_rational(equation):
+            return None
+        if not any(Region().proves(logic.nonnegative(turn * equation)) for turn in (1, -1)):
+            return None
+        return [self.branch.replacing(equation, equation, *(derivative(equation, x) for x in bound))]
+
     def _reduce(self) -> list[Branch] | None:
-        """With no parameters left, bring a polynomial system down to one unknown by pseudo-division."""
+        """With no parameters left, part a polynomial system's curves from its points by pseudo-division."""
         polynomial = all(set(used(poly)) <= set(self.slot.values()) for poly in self.polys.values())
-        if len(self.polys) < 2 or not polynomial:
+        if len(self.polys) < 2 or not polynomial or exact_roots(self.branch.equations, self.branch.bound) is not None:
             return None
         for index in reversed(self.slot.values()):
             lower = list(self.slot.values())[: list(self.slot.values()).index(index) + 1]
@@ -226,14 +276,7 @@ class _Stage:
             if len(led) > 1:
                 divisor, dividend, *_ = sorted(led, key=lambda e: self.polys[e].degrees()[index])
                 return self._divide(divisor, dividend, index)
-        if self.branch.shears >= _MOST_SHEARS or len(self.polys) < len(self.slot):
-            return None
-        # Two solutions share a coordinate. A sheared one tells them apart, and makes the others linear in it.
-        first, *others = self.branch.unknowns
-        sheared, weight = sp.Dummy("t"), self.branch.shears + 2
-        value = sheared - sum(weight**k * other for k, other in enumerate(others, 1))
-        branch = self.branch.solved({first: value}, [])
-        return [replace(branch, unknowns=(sheared, *others), shears=self.branch.shears + 1)]
+        return None
 
     def _divide(self, divisor: sp.Expr, dividend: sp.Expr, index: int) -> list[Branch]:
         poly = self.polys[divisor]

@@ -3,10 +3,11 @@
 This shares nothing with the provers but the expression, so it is the separate check on every witness.
 """
 
+import math
 import operator
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -17,7 +18,7 @@ from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import ANY_SIGN, Formula, Signs
 from weedsym._algebra.powers import normal_form
 from weedsym._algebra.rings import exact, leaves, power, pseudo_remainder, rational, ring_of
-from weedsym._algebra.trees import Power, is_finite, nodes, substitute
+from weedsym._algebra.trees import Power, is_finite, nodes, substitute, symbols_in
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
 Value: TypeAlias = Any  # flint.fmpq or flint.arb
@@ -50,6 +51,16 @@ class RootNumber(sp.AtomicExpr):
         """A polynomial in this number that is zero; 0 if none is known."""
         return sp.S.Zero
 
+    @property
+    def equations(self) -> tuple[sp.Expr, ...]:
+        """Expressions of any kind that are zero, in this number and those found with it."""
+        return ()
+
+    @property
+    def complexity(self) -> tuple[int, float]:
+        """Bounds on its degree and its logarithmic height in bits, which is infinite if it may not be algebraic."""
+        return 1, math.inf
+
     def _eval_evalf(self, precision: int) -> sp.Float:
         with ctx.workprec(precision + 20):
             return sp.Float(rational(_dyadic(self.enclosure().mid())), precision=precision)
@@ -61,6 +72,48 @@ class RootNumber(sp.AtomicExpr):
 
     def sort_key(self, order: Any = None) -> Any:
         return self.class_key(), (1, (repr(self._hashable_content()),)), sp.S.One.sort_key(), sp.S.One
+
+
+class DerivedNumber(RootNumber):
+    """An expression in roots, which reads as one number."""
+
+    __slots__ = ("expression",)
+    expression: sp.Expr
+
+    def __new__(cls, expression: sp.Expr) -> "DerivedNumber":
+        number = super().__new__(cls)
+        number.expression = expression
+        return number
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (self.expression,)
+
+    __getnewargs__ = _hashable_content
+
+    def _sympyrepr(self, printer: Any) -> str:
+        return f"DerivedNumber({printer._print(self.expression)})"
+
+    def enclosure(self) -> arb:
+        wanted = ctx.prec
+        for extra in _PRECISIONS[:-1]:  # Its terms may cancel.
+            with ctx.workprec(wanted + extra):
+                ball = arb(evaluator({})(self.expression))
+            if ball.rel_accuracy_bits() >= wanted:
+                break
+        return ball
+
+
+def as_number(value: sp.Expr) -> sp.Expr:
+    """The value as one number, if it is a formula in roots alone."""
+    if not value.args or symbols_in(value) or not any(isinstance(node, RootNumber) for node in nodes(value)):
+        return value
+    possible = signs_at(value, {})
+    return sp.S.Zero if possible == logic.ZERO else DerivedNumber(value) if len(possible) == 1 else value
+
+
+def _spelled_out(expression: sp.Expr) -> sp.Expr:
+    derived = {node: _spelled_out(node.expression) for node in nodes(expression) if isinstance(node, DerivedNumber)}
+    return substitute(expression, derived) if derived else expression
 
 
 def _dyadic(end: arb) -> fmpq:
@@ -168,22 +221,47 @@ def signs_at(expression: sp.Expr, point: Point) -> Signs:
             # Twice, since a point may give a state in terms of the parameters that it also gives.
             if precision == _PRECISIONS[0] and _is_exactly_zero(substitute(substitute(expression, point), point)):
                 return logic.ZERO
-    return possible
+    return _algebraic_signs(_spelled_out(substitute(substitute(expression, point), point))) & possible
+
+
+def _algebraic_signs(number: sp.Expr) -> Signs:
+    """An algebraic number of degree d and height h is zero, or at least 2**(-d*h) in size (Liouville)."""
+    roots = [node for node in nodes(number) if isinstance(node, RootNumber) or _is_radical(node)]
+    degree = math.prod(int(root.exp.q) if root.is_Pow else root.complexity[0] for root in roots)
+    if degree < _MOST_EXACT_BITS and (bits := degree * _height(number) + 1) < _MOST_EXACT_BITS:
+        with ctx.workprec(2 * int(bits) + 100), suppress(Undefined):
+            value = evaluator({})(number)
+            return logic.ZERO if abs(arb(value)) < arb(2) ** -math.ceil(bits) else _signs(value)
+    return ANY_SIGN
+
+
+@lru_cache(maxsize=1 << 12)
+def _height(number: sp.Expr) -> float:
+    if number.is_Rational:
+        return max(abs(number.p), number.q).bit_length()
+    if number.is_Add or number.is_Mul:
+        return sum(map(_height, number.args)) + number.is_Add * len(number.args).bit_length()
+    if number.is_Pow and number.exp.is_Rational:
+        return abs(float(number.exp)) * _height(number.base)
+    return number.complexity[1] if isinstance(number, RootNumber) else math.inf
 
 
 def _is_exactly_zero(number: sp.Expr) -> bool:
     if not is_finite(number):
         return False
     with suppress(GaveUp, ZeroDivisionError):
-        return is_identically_zero(normal_form(number, lambda part: signs_at(part, {})))
+        return is_identically_zero(normal_form(_spelled_out(number), lambda part: signs_at(part, {})))
     return False
 
 
 def is_identically_zero(expression: sp.Expr) -> bool:
-    """Whether the numerator vanishes, given only the polynomials that its roots satisfy."""
+    """Whether the numerator vanishes, given only the equations that its roots satisfy."""
+    expression = _spelled_out(expression)
     algebraic = [node for node in nodes(expression) if isinstance(node, RootNumber) or _is_radical(node)]
-    ring = ring_of([expression, *algebraic, *(node.base for node in algebraic if node.is_Pow)])
-    top = ring.fraction(expression)[0]
+    known = [side for root in algebraic if isinstance(root, RootNumber) for side in root.equations]
+    known = [normal_form(side, lambda part: signs_at(part, {})) for side in dict.fromkeys(known)]
+    ring = ring_of([expression, *known, *algebraic, *(node.base for node in algebraic if node.is_Pow)])
+    top = reduce(operator.mod, filter(None, (ring.fraction(side)[0] for side in known)), ring.fraction(expression)[0])
     # Outer roots first, since their polynomials hold the inner ones.
     for index, root in sorted(enumerate(ring.generators), key=lambda item: -len(list(nodes(item[1])))):
         if _is_radical(root):

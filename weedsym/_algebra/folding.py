@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from weedsym._algebra.trees import by_name, nodes, size, substitute, symbols_in
+from weedsym._algebra.trees import by_name, equal, nodes, size, substitute, symbols_in
 
 LONGEST_UNFOLDED = 30_000
 
@@ -30,6 +30,11 @@ class _Body(sp.Atom):
     def _hashable_content(self) -> tuple[Any, ...]:
         return (size(self.expression), self.expression)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Body) and equal(self.expression, other.expression)
+
+    __hash__ = sp.Atom.__hash__
+
     def _sympystr(self, printer: Any) -> str:
         return f"<{size(self.expression):,} symbols long>"
 
@@ -49,6 +54,9 @@ class Folded(sp.Expr):
 
     def _sympystr(self, printer: Any) -> str:
         return printer._print(self.args[0])
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\langle\text{{{size(self.args[0].expression):,} symbols long}}\rangle"
 
 
 def fold(expression: sp.Expr) -> sp.Expr:

@@ -24,7 +24,7 @@ def inverted(poly: Poly, moving: set[int], region: Region, chart: Chart) -> tupl
             return None
     if len(weights) < 2:
         return None
-    (high, a), (low, b) = weights.items()
+    (high, a), (low, b) = sorted(weights.items(), key=lambda item: item[0], reverse=True)
     powers = {ring.generators[index]: m - n for index, m, n in zip(involved, high, low, strict=True)}
     ratio = Writer(chart).fraction(*lowest_terms(-b, a))
     (leaf, exponent), *others = powers.items()
@@ -37,6 +37,6 @@ def inverted(poly: Poly, moving: set[int], region: Region, chart: Chart) -> tupl
     logarithm = sp.Add(*[count * region.normal(sp.log(part)) for part, count in powers.items()])
     unknowns = {ring.generators[index] for index in moving if ring.generators[index].is_Symbol}
     left = [part for part in leaves(logarithm) if symbols_in(part) & unknowns]
-    if all(part.is_Symbol for part in left) or (len(left) == 1 and isinstance(left[0], sp.log)):
+    if len(left) == 1 or not any(isinstance(part, sp.log) for part in left):
         return logarithm - sp.log(ratio), logic.positive(ratio), [a, b]
     return None

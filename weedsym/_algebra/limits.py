@@ -6,8 +6,10 @@ that are too large before it calls. z3 runs in a process that `smt` can kill.
 """
 
 import ctypes
+import gc
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from weedsym._errors import WeedsymError
@@ -15,6 +17,7 @@ from weedsym._errors import WeedsymError
 Value = TypeVar("Value")
 
 DEFAULT_SECONDS = 20.0
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class GaveUp(Exception):
@@ -31,6 +34,21 @@ def _raise_in(thread: int, error: type[BaseException]) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(error))
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Algebra makes many objects and few cycles, so at its usual rate the collector walks them all for nothing."""
+    usual = gc.get_threshold()
+    if not 0 < usual[0] < _OBJECTS_BETWEEN_COLLECTIONS:
+        yield
+        return
+    try:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, *usual[1:])
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def within(seconds: float, step: Callable[[], Value]) -> Value:
     """Run `step`, and raise GaveUp if it takes longer than `seconds`. Limits nest."""
 

@@ -1,7 +1,7 @@
 """Linear algebra on polynomials, free of fractions (Bareiss), and the block structure of a matrix."""
 
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import cache, reduce
 
 import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
@@ -14,6 +14,19 @@ def blocks(matrix: sp.MatrixBase) -> list[list[int]]:
     indices = list(range(matrix.rows))
     links = [pair for pair in matrix.todok() if pair[0] != pair[1]]
     return sorted(sorted(block) for block in strongly_connected_components((indices, links)))
+
+
+def minors(matrix: Sequence[Sequence[sp.Expr]]) -> Callable[[tuple[int, ...], tuple[int, ...]], sp.Expr]:
+    """The minor of given rows and columns, by Laplace's expansion. Nothing is multiplied out, and parts are shared."""
+
+    @cache
+    def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> sp.Expr:
+        if not rows:
+            return sp.S.One
+        entries = [(k, matrix[rows[0]][j]) for k, j in enumerate(columns) if matrix[rows[0]][j] != 0]
+        return sp.Add(*[sp.Mul((-1) ** k, x, minor(rows[1:], columns[:k] + columns[k + 1 :])) for k, x in entries])
+
+    return minor
 
 
 def cleared(row: Sequence[Fraction]) -> tuple[list[Poly], Poly]:

@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
 from flint import fmpq
@@ -22,6 +22,7 @@ from weedsym._algebra.rings import Factors, Poly, Ring, coefficients, compose, f
 
 _MOST_TERMS = 20_000
 _MOST_TERMS_TO_ASSUME = 400
+_MOST_TERMS_TO_REMEMBER = 500
 _MOST_PAIRS = 10
 _EQUATION = 3
 
@@ -38,7 +39,7 @@ class Orthant:
         if not weights:
             return ZERO
         sign = 1 if weights[0] > 0 else -1
-        if any((weight > 0) != (sign > 0) for weight in weights):
+        if (min(weights) < 0) if sign > 0 else (max(weights) > 0):
             return ANY_SIGN
         vanishing = [index for index in used(poly) if self.signs.get(index) != POSITIVE]
         if not vanishing:
@@ -80,25 +81,16 @@ class Chart:
         self.contradiction: Sign | None = None
         self._variant = variant
         self._assumed: dict[str, Signs] = {}
-        ordered = sorted(hypotheses[::-1] if variant % 2 else hypotheses, key=self._rank)
-        bounds = tuple(hypothesis for hypothesis in ordered if self._rank(hypothesis) < _EQUATION)
+        self._known: dict[str, Signs] = {}  # Answers of signs_of, good until the next hypothesis is taken in.
+        ordered = sorted(hypotheses[::-1] if variant % 2 else hypotheses, key=partial(_rank, ring))
+        bounds = tuple(hypothesis for hypothesis in ordered if _rank(ring, hypothesis) < _EQUATION)
         if 0 < len(bounds) < len(ordered):
             box = _box(ring, bounds)
-            self.steps, self._assumed = list(box.steps), dict(box._assumed)
+            self.steps, self._assumed, self._known = list(box.steps), dict(box._assumed), dict(box._known)
             self.orthant, self.contradiction, ordered = box.orthant, box.contradiction, ordered[len(bounds) :]
         postponed = [hypothesis for hypothesis in ordered if not self._assume(hypothesis)]
         for hypothesis in postponed:
             self._assume(hypothesis)
-
-    def _rank(self, hypothesis: Sign) -> int:
-        """Zero lower bounds first, since they need no substitution; then bounds, equations, the rest."""
-        if hypothesis.expression.is_Symbol and -1 not in hypothesis.allowed:
-            return 0
-        top, bottom = self.ring.fraction(hypothesis.expression)
-        if len(used(top)) > 1 or top.total_degree() > 1 or not bottom.is_constant():
-            return _EQUATION + (hypothesis.allowed != ZERO)
-        rises = top.leading_coefficient() > 0 if len(top) else True
-        return 2 if (-1 if rises else 1) in hypothesis.allowed else int(len(top) > 1)
 
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that an expression of the ring may have, where it has a value."""
@@ -109,7 +101,14 @@ class Chart:
         return possible
 
     def signs_of(self, poly: Poly) -> Signs:
-        possible = self._assumed.get(str(poly), ANY_SIGN) if len(poly) < 500 else ANY_SIGN
+        if len(poly) > _MOST_TERMS_TO_REMEMBER:
+            return self._narrowed(ANY_SIGN, poly)
+        text = str(poly)
+        if text not in self._known:
+            self._known[text] = self._narrowed(self._assumed.get(text, ANY_SIGN), poly)
+        return self._known[text]
+
+    def _narrowed(self, possible: Signs, poly: Poly) -> Signs:
         with suppress(GaveUp):
             for image, orthant in self.images(poly):
                 possible &= orthant.signs_of(image)
@@ -153,7 +152,10 @@ class Chart:
         return self._assume_product(unsigned, times(known, hypothesis.allowed))
 
     def _record(self, poly: Poly, allowed: Signs) -> None:
-        self._assumed[str(poly)] = self._assumed.get(str(poly), ANY_SIGN) & allowed
+        if len(poly) <= _MOST_TERMS_TO_REMEMBER:
+            text = str(poly)
+            self._assumed[text] = self._assumed.get(text, ANY_SIGN) & allowed
+            self._known.pop(text, None)
 
     def _assume_product(self, factors: Factors, allowed: Signs) -> bool:
         if len(factors) != 1 or (factors[0][1] % 2 == 0 and allowed != ZERO):
@@ -186,6 +188,7 @@ class Chart:
             return False
         move = moves[self._variant % len(moves) if len(used(poly)) > 1 else 0]
         step, self.orthant = move.step, move.after
+        self._known.clear()
         if step.top != step.bottom * self.ring.context.gen(step.index):
             self.steps.append(step)
         if move.loses_sign and allowed == ZERO:
@@ -235,6 +238,18 @@ class Chart:
                 return None
             values[step.index] = step.top(*values) / bottom
         return values
+
+
+@lru_cache(maxsize=1 << 12)
+def _rank(ring: Ring, hypothesis: Sign) -> int:
+    """Zero lower bounds first, since they need no substitution; then bounds, equations, the rest."""
+    if hypothesis.expression.is_Symbol and -1 not in hypothesis.allowed:
+        return 0
+    top, bottom = ring.fraction(hypothesis.expression)
+    if len(used(top)) > 1 or top.total_degree() > 1 or not bottom.is_constant():
+        return _EQUATION + (hypothesis.allowed != ZERO)
+    rises = top.leading_coefficient() > 0 if len(top) else True
+    return 2 if (-1 if rises else 1) in hypothesis.allowed else int(len(top) > 1)
 
 
 @lru_cache(maxsize=256)

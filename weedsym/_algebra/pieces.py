@@ -6,10 +6,9 @@ import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.logic import FALSE, Formula, all_of
+from weedsym._algebra.powers import KINKS, cases
 from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import nodes, substitute, symbols_in
-
-_KINKS = (sp.Piecewise, sp.Abs, sp.Max, sp.Min)
 
 
 def pieces(
@@ -18,7 +17,7 @@ def pieces(
     """Each set of smooth equations, with the part of the condition on which it applies."""
     # Outermost first, since what stands in one branch need not have a value in the others.
     parts = nodes(*equations, *(atom.expression for atom in logic.atoms(condition)))
-    kink = next((node for node in parts if isinstance(node, _KINKS) and symbols_in(node) & set(unknowns)), None)
+    kink = next((node for node in parts if isinstance(node, KINKS) and symbols_in(node) & set(unknowns)), None)
     if kink is None:
         yield equations, condition
         return
@@ -26,18 +25,3 @@ def pieces(
         narrower = all_of([logic.at(condition, {kink: value}), where])
         if narrower != FALSE and not region.given(narrower).is_empty():
             yield from pieces([substitute(side, {kink: value}) for side in equations], unknowns, narrower, region)
-
-
-def cases(kink: sp.Expr) -> Iterator[tuple[sp.Expr, Formula]]:
-    """The values that it takes, and where. A tie goes to the first."""
-    if isinstance(kink, sp.Piecewise):
-        earlier: Formula = logic.TRUE
-        for value, where in kink.args:
-            yield value, all_of([earlier, logic.from_sympy(where)])
-            earlier = all_of([earlier, logic.negation(logic.from_sympy(where))])
-        return
-    options = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
-    side = -1 if isinstance(kink, sp.Min) else 1
-    for k, value in enumerate(options):
-        beaten = [logic.positive(side * (value - other)) for other in options[:k]]
-        yield value, all_of([*beaten, *(logic.nonnegative(side * (value - other)) for other in options[k + 1 :])])

@@ -4,16 +4,18 @@ Each rule needs a positive base, so each asks `signs` first. A power of a positi
 becomes a product of exp(term), where a term may hold the logarithm of one factor.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import sympy as sp
 
-from weedsym._algebra.logic import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Formula, Signs, atoms
+from weedsym._algebra import logic
+from weedsym._algebra.logic import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Formula, Signs, all_of, atoms
 from weedsym._algebra.rings import leaves, rational, ring_of
 from weedsym._algebra.trees import rebuild
 
 Oracle = Callable[[sp.Expr], Signs]
+KINKS = (sp.Piecewise, sp.Abs, sp.Max, sp.Min)
 
 
 def is_rational(expression: sp.Expr) -> bool:
@@ -24,11 +26,31 @@ def is_rational_formula(formula: Formula) -> bool:
     return all(is_rational(atom.expression) for atom in atoms(formula))
 
 
+def cases(kink: sp.Expr) -> Iterator[tuple[sp.Expr, Formula]]:
+    """The values that it takes, and where. A tie goes to the first."""
+    if isinstance(kink, sp.Piecewise):
+        earlier: Formula = logic.TRUE
+        for value, where in kink.args:
+            yield value, all_of([earlier, logic.from_sympy(where)])
+            earlier = all_of([earlier, logic.negation(logic.from_sympy(where))])
+        return
+    options = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
+    side = -1 if isinstance(kink, sp.Min) else 1
+    for k, value in enumerate(options):
+        beaten = [logic.positive(side * (value - other)) for other in options[:k]]
+        yield value, all_of([*beaten, *(logic.nonnegative(side * (value - other)) for other in options[k + 1 :])])
+
+
 def normal_form(expression: sp.Expr, signs: Oracle) -> sp.Expr:
     """An expression that equals this one wherever this one is real."""
 
     @cache
     def visit(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, sp.Piecewise | sp.Max | sp.Min):
+            # Only rational conditions, since the signs of others would come back here.
+            for value, where in cases(node):
+                if is_rational_formula(where) and logic.truth(where, signs):
+                    return visit(value)
         if not node.args or isinstance(node, sp.Piecewise) or is_rational(node):
             return node
         parts = [visit(part) for part in node.args]

@@ -1,7 +1,7 @@
 """A set of points given by conditions, and the ladder that decides what holds on it.
 
-Every question becomes "is this region empty?", and is tried cheapest first: factor and
-read signs off coefficients (`orthant`), sample for a witness, and only then ask z3.
+Every question becomes "is this region empty?", and is tried cheapest first: look for a point
+(`clouds`), factor and read signs off coefficients (`orthant`), sample for a witness, and only then ask z3.
 """
 
 import itertools
@@ -13,6 +13,7 @@ from functools import cached_property
 import sympy as sp
 
 from weedsym._algebra import logic, smt
+from weedsym._algebra.clouds import Cloud
 from weedsym._algebra.enclosures import Point, holds_at, is_identically_zero, signs_at
 from weedsym._algebra.facts import facts
 from weedsym._algebra.limits import GaveUp
@@ -57,6 +58,8 @@ class Region:
     def __init__(self, condition: Formula = logic.TRUE, integers: frozenset[sp.Symbol] = frozenset()) -> None:
         self.condition = condition
         self.integers = integers
+        self._wider = self  # The widest region with the same equations, whose sample points serve this one too.
+        self._clouds: dict[frozenset[sp.Symbol], Cloud] = {}
         self._charts: dict[frozenset[sp.Expr], Chart] = {}
         self._normal: dict[sp.Expr, sp.Expr] = {}
         self._signs: dict[sp.Expr, Signs] = {}
@@ -68,7 +71,12 @@ class Region:
         """The part where the conditions hold too, with the definitions of any roots that they name."""
         named = definitions(logic.symbols_of(all_of(conditions)))
         whole = all_of([self.condition, *(definition.formula for definition in named), *conditions])
-        return self if whole == self.condition else Region(whole, self.integers)
+        if whole == self.condition:
+            return self
+        part = Region(whole, self.integers)
+        if sum(map(logic.is_equation, conjuncts(whole))) == sum(map(logic.is_equation, conjuncts(self.condition))):
+            part._wider = self._wider
+        return part
 
     def contains(self, point: Point) -> bool:
         whole = all(point[symbol].is_Integer for symbol in self.integers if symbol in point)
@@ -83,6 +91,8 @@ class Region:
 
     def normal(self, expression: sp.Expr) -> sp.Expr:
         """The expression with its powers and logarithms in the form that rings expect."""
+        if is_rational(expression):
+            return expression
         if expression not in self._normal:
             self._normal[expression] = normal_form(expression, self._rational_part.signs)
         return self._normal[expression]
@@ -100,6 +110,8 @@ class Region:
 
     def _relax(self, atom: Sign) -> Formula:
         """Polynomial conditions that hold wherever the atom does."""
+        if atom.expression.is_Symbol:
+            return atom
         try:
             normal = self.normal(atom.expression)
             top, _ = ring_of([normal]).fraction(normal)
@@ -160,12 +172,27 @@ class Region:
 
     def proves(self, claim: Formula, effort: Effort = BRIEF) -> bool:
         """Whether the claim is shown never to be false here."""
-        if logic.truth(claim, self.signs):
-            return True
-        return isinstance(self.given(logic.negation(claim)).search(effort), Empty)
+        against = self.given(logic.negation(claim))
+        if against.has_sample():
+            return False
+        return bool(logic.truth(claim, self.signs)) or isinstance(against.search(effort), Empty)
 
     def is_empty(self, effort: Effort = BRIEF) -> bool:
-        return isinstance(self.search(effort), Empty)
+        return not self.has_sample() and isinstance(self.search(effort), Empty)
+
+    def has_sample(self) -> bool:
+        """Whether one of many sampled points is in the region. It expands nothing, so it is cheap at any size."""
+        if not self._symbols or self.integers & self._symbols or not is_rational_formula(self.condition):
+            return False
+        wider, further = self._wider, self._symbols - self._wider._symbols
+        with suppress(GaveUp):
+            if further not in wider._clouds:
+                chart = wider.chart(*further)
+                if not all(leaf.is_Symbol for leaf in chart.ring.generators):
+                    return False
+                wider._clouds[further] = Cloud(chart)
+            return any(map(self.contains, wider._clouds[further].candidates(self.condition)))
+        return False
 
     def search(self, effort: Effort = THOROUGH) -> Finding:
         try:
@@ -179,7 +206,9 @@ class Region:
         relaxed = self._relaxed
         ring = _ring(relaxed, *self._symbols)
         tries = 24 if effort.steps else 150
-        for variant in range(2 if effort.steps else 4):
+        # Other charts differ most where there are equations, by which variable each one is solved for.
+        equations = sum(map(logic.is_equation, conjuncts(relaxed)))
+        for variant in range(2 if effort.steps and equations < 3 else 4):
             finding = _by_coefficients(relaxed, ring, variant, itertools.count())
             if isinstance(finding, Empty):
                 return finding

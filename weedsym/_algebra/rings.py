@@ -6,7 +6,6 @@ sqrt(D), log(R). FLINT cannot be interrupted, so each costly call is checked for
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
@@ -14,10 +13,12 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
 from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.trees import per_node
 
 Poly: TypeAlias = Any  # flint.fmpq_mpoly
 Fraction: TypeAlias = tuple[Poly, Poly]
 Factors: TypeAlias = list[tuple[Poly, int]]
+Product: TypeAlias = tuple[fmpq, Factors]
 
 MOST_TERMS = 100_000
 MOST_PRODUCTS = 20_000_000
@@ -25,6 +26,8 @@ MOST_DEGREE = 2_000
 MOST_TERMS_TO_FACTOR = 5_000
 MOST_DEGREE_TO_FACTOR = 200
 _MOST_TERMS_TO_REMEMBER = 100
+_MOST_REMEMBERED = 1 << 15
+_factored: dict[tuple[int, str], tuple[fmpq, Factors]] = {}
 
 
 def exact(number: sp.Rational) -> fmpq:
@@ -60,6 +63,8 @@ def power(base: Poly, exponent: int) -> Poly:
 def lowest_terms(top: Poly, bottom: Poly) -> Fraction:
     if bottom.is_zero():
         raise ZeroDivisionError
+    if bottom.is_one():
+        return top, bottom
     common = top.gcd(bottom) * bottom.leading_coefficient()
     return top / common, bottom / common
 
@@ -75,27 +80,20 @@ def add(first: Fraction, second: Fraction) -> Fraction:
 def factor(poly: Poly) -> tuple[fmpq, Factors]:
     """The constant and the factors. A very large polynomial only loses its common monomial."""
     if len(poly) <= _MOST_TERMS_TO_REMEMBER:
-        return _factor_small(_Key(poly.context().nvars(), str(poly), poly))
+        key = poly.context().nvars(), str(poly)  # FLINT's polynomials cannot be hashed, but their text can.
+        if (found := _factored.get(key)) is None:
+            if len(_factored) > _MOST_REMEMBERED:
+                _factored.clear()
+            found = _factored[key] = _factor(poly)
+        return found
     return _factor(poly)
-
-
-@dataclass(frozen=True)
-class _Key:
-    """FLINT's polynomials cannot be hashed, but their text can."""
-
-    generators: int
-    text: str
-    poly: Poly = field(compare=False)
-
-
-@lru_cache(maxsize=1 << 15)
-def _factor_small(key: _Key) -> tuple[fmpq, Factors]:
-    return _factor(key.poly)
 
 
 def _factor(poly: Poly) -> tuple[fmpq, Factors]:
     if len(poly) <= MOST_TERMS_TO_FACTOR and poly.total_degree() <= MOST_DEGREE_TO_FACTOR:
         constant, factors = _flint_factor(poly)
+        if len(factors) == 1:
+            return constant, [(factors[0][0], int(factors[0][1]))]
         # FLINT's order depends on its search, and output must not.
         return constant, sorted(((f, int(k)) for f, k in factors), key=lambda item: (len(item[0]), str(item[0])))
     monomial = poly.term_content()
@@ -107,30 +105,38 @@ def _factor(poly: Poly) -> tuple[fmpq, Factors]:
 
 def _flint_factor(poly: Poly) -> tuple[fmpq, Factors]:
     """What is linear in some variable is irreducible but for its content, which one gcd finds far sooner."""
-    degrees = poly.degrees()
-    if 1 not in degrees or len(poly) < 3:
+    if poly.is_constant():
         return poly.factor()
-    content = poly.gcd(poly.derivative(degrees.index(1)))
-    constant, factors = _flint_factor(content)
-    rest = poly / content
-    scale = reduce(fmpq.gcd, rest.coeffs()) * (1 if rest.leading_coefficient() > 0 else -1)
-    return constant * scale, [*factors, (rest / scale, 1)]
+    content = poly.term_content()
+    if content.is_one():
+        degrees = poly.degrees()
+        if 1 not in degrees:
+            return poly.factor()
+        slope, level = divmod(poly, poly.context().gen(degrees.index(1)))
+        content = slope.gcd(level) if len(slope) > 1 and len(level) > 1 else content
+        constant, factors = _flint_factor(content)
+        rest = poly / content if factors else poly
+        scale = reduce(fmpq.gcd, rest.coeffs(), fmpq(0)) * (1 if rest.leading_coefficient() > 0 else -1)
+        return constant * scale, [*factors, (rest / scale, 1)]
+    constant, factors = _flint_factor(poly / content)
+    return constant, factors + [(poly.context().gen(i), k) for i, k in enumerate(content.degrees()) if k]
 
 
 def coefficients(poly: Poly, index: int) -> list[Poly]:
     """The coefficients in one generator, lowest power first."""
     generator, found = poly.context().gen(index), []
     while not poly.is_zero():
-        found.append(poly.subs({index: 0}))
-        poly = (poly - found[-1]) / generator
+        poly, lowest = divmod(poly, generator)
+        found.append(lowest)
     return found
 
 
 def compose(poly: Poly, index: int, top: Poly, bottom: Poly) -> Poly:
     """`poly` with top/bottom for one generator, times bottom to the power of its degree in it."""
-    total, scale = poly * 0, bottom**0
-    for position, coefficient in enumerate(reversed(coefficients(poly, index))):
-        scale = multiply(scale, bottom) if position else scale
+    *lower, total = coefficients(poly, index) or [poly]
+    scale = None
+    for coefficient in reversed(lower):
+        scale = bottom if scale is None else multiply(scale, bottom)
         total = multiply(total, top) + multiply(coefficient, scale)
     return total
 
@@ -145,7 +151,7 @@ def pseudo_remainder(poly: Poly, divisor: Poly, index: int) -> Poly:
 
 
 def used(poly: Poly) -> list[int]:
-    return [index for index, degree in enumerate(poly.degrees()) if degree > 0]
+    return [index for index, degree in enumerate(poly.degrees()) if degree] if len(poly) else []
 
 
 def _as_power(leaf: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr], sp.Rational]:
@@ -158,7 +164,7 @@ def _as_power(leaf: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr], sp.Rational]:
     return (leaf, sp.S.Zero), sp.S.One
 
 
-@lru_cache(maxsize=1 << 16)
+@per_node
 def leaves(expression: sp.Expr) -> frozenset[sp.Expr]:
     """The largest parts that are not sums, products or whole powers."""
     if expression.is_Rational:

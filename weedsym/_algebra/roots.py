@@ -41,6 +41,11 @@ class AlgebraicNumber(RootNumber):
         return _isolated(self.weights, ctx.prec)[self.position]
 
     @property
+    def complexity(self) -> tuple[int, float]:
+        degree = len(self.weights) - 1
+        return degree, sum(map(abs, self.weights)).bit_length() / degree
+
+    @property
     def vanishing(self) -> sp.Expr:
         return sp.Add(*[weight * self**exponent for exponent, weight in enumerate(self.weights)])
 

@@ -4,17 +4,26 @@ In order of preference: a closed form, an exact number, a root named by its equa
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
 
 import sympy as sp
 from flint import fmpq_poly
 
 from weedsym._algebra import logic
+from weedsym._algebra.algebraic import exact_roots
 from weedsym._algebra.conditions import at_quadratic_root, length, simplify
 from weedsym._algebra.elimination import Branch, Eliminator
-from weedsym._algebra.enclosures import Point, holds_at
+from weedsym._algebra.enclosures import Point, as_number, holds_at
+from weedsym._algebra.families import Solution as Solution
+from weedsym._algebra.families import has_value, merged, widened
+from weedsym._algebra.isolation import Search
+from weedsym._algebra.krawczyk import System
+from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import FALSE, NONNEGATIVE, POSITIVE, TRUE, Formula, all_of, any_of, positive
 from weedsym._algebra.pieces import pieces
+from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import coefficients, leaves
 from weedsym._algebra.roots import Definition, definitions, real_roots
@@ -22,17 +31,6 @@ from weedsym._algebra.tidy import MOST_SIZE, Writer, tidy
 from weedsym._algebra.trees import derivative, size, substitute, symbols_in
 
 _LONGEST_LONE_RADICAL = 30
-
-
-@dataclass(frozen=True)
-class Solution:
-    """`point` holds where `exists` does. `relations` says the same of the unknowns, without solving for them."""
-
-    point: Mapping[sp.Symbol, sp.Expr]
-    exists: Formula
-    relations: Formula
-    definition: Definition | None = None
-    free: tuple[sp.Symbol, ...] = ()
 
 
 class Solver:
@@ -47,18 +45,26 @@ class Solver:
     def solve(
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], condition: Formula
     ) -> Iterator[Solution]:
-        for smooth, where in pieces(equations, unknowns, condition, self.region):
-            yield from self._solve_smooth(smooth, unknowns, where)
+        found: list[Solution] = []
+        try:
+            for smooth, where in pieces(equations, unknowns, condition, self.region):
+                for solution in self._solve_smooth(smooth, unknowns, where):
+                    found.append(solution)
+            found = merged(found, condition, self.region, self.groups)
+        finally:  # What was found before a time limit is handed over ahead of the error.
+            yield from found
 
     def _solve_smooth(
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], condition: Formula
     ) -> Iterator[Solution]:
-        defined = [logic.nonzero(pole) for equation in equations for pole in logic.poles(equation)]
-        defined += [part for equation in equations for part in logic.conjuncts(logic.is_real(equation))]
         inside = self.region.given(condition)
-        condition = all_of([condition, *(part for part in defined if not logic.truth(part, inside.signs))])
-        for branch in self._eliminator.branches(Branch(tuple(unknowns), tuple(equations), condition, {}, condition)):
-            for solution in self._finish(branch):
+        condition = all_of(
+            [condition, *(part for part in has_value(*equations) if not logic.truth(part, inside.signs))]
+        )
+        start = Branch(tuple(unknowns), tuple(equations), condition, {}, condition)
+        for branch in self._eliminator.branches(start):
+            is_family = len(branch.unknowns) > len(branch.equations)
+            for solution in self._finish(widened(branch, start, self.region) if is_family else branch):
                 if solution.exists != FALSE:
                     yield replace(solution, point={unknown: solution.point[unknown] for unknown in unknowns})
 
@@ -69,14 +75,21 @@ class Solver:
         branch = replace(branch, history=history, values=values)
         if not branch.equations:
             exists = simplify(branch.condition, self._with_free(branch), self.groups)
+            if not all(map(is_rational, values.values())):  # R > 1 gives log(R) its sign, and so its powers their laws.
+                inside = inside.given(exists)
+                branch = replace(branch, values={x: tidy(value, inside, self.groups) for x, value in values.items()})
             yield Solution(_point(branch, {}), exists, history, free=branch.unknowns)
             return
-        weights = self._weights(branch)
+        weights, bound = self._weights(branch), branch.bound
         if weights and all(weight.is_Rational for weight in weights):
             roots = real_roots(fmpq_poly([int(weight) for weight in weights]))
-            yield from (self._at_numbers(branch, [root]) for root in roots)
+            yield from (self._at_numbers(branch, {bound[0]: root}) for root in roots)
         elif len(weights) == 3 and self._prefers_radicals(branch, weights):
             yield from self._quadratic(branch, weights)
+        elif branch.is_numeric and (exact := _exactly(branch)) is not None:
+            yield from (self._at_numbers(branch, dict(zip(bound, root, strict=True))) for root in exact)
+        elif branch.is_numeric and len(bound) <= len(branch.equations):
+            yield from self._isolated(branch)
         elif not self.region.given(history).is_empty():
             yield self._named(branch, weights)
 
@@ -100,11 +113,28 @@ class Solver:
         turn = -1 if chart.signs_of(weights[-1]) <= logic.NONPOSITIVE else 1
         return [Writer(chart, self.groups).polynomial(turn * weight) for weight in weights]
 
-    def _at_numbers(self, branch: Branch, roots: Sequence[sp.Expr]) -> Solution:
-        at = dict(zip(branch.unknowns, roots, strict=True))
-        exists = simplify(logic.at(branch.condition, at), self.region, self.groups)
+    def _at_numbers(self, branch: Branch, at: Mapping[sp.Symbol, sp.Expr]) -> Solution:
+        free = tuple(unknown for unknown in branch.unknowns if unknown not in at)
+        exists = simplify(logic.at(branch.condition, at), self._with_free(branch) if free else self.region, self.groups)
         here = [logic.zero(unknown - root) for unknown, root in at.items()]
-        return Solution(_point(branch, at), exists, all_of([branch.history, *here]))
+        if exists not in (TRUE, FALSE) and not logic.symbols_of(exists):
+            self._doubt("a root could not be told from the edge of the region")
+        return Solution(_point(branch, at), exists, all_of([branch.history, *here]), free=free)
+
+    def _isolated(self, branch: Branch) -> Iterator[Solution]:
+        """Equations beyond one for each unknown only select among the roots of the others."""
+        bound, inside = branch.bound, self.region.given(branch.condition)
+        ranked = sorted(branch.equations, key=size)
+        spare = all_of(map(logic.zero, ranked[len(bound) :]))
+        branch = replace(branch, condition=all_of([branch.condition, spare]))
+        search = Search(System(tuple(ranked[: len(bound)]), bound), [*map(inside.signs, bound)], branch.condition)
+        yield from (self._at_numbers(branch, dict(zip(bound, root, strict=True))) for root in search.roots())
+        if search.doubt and not self.region.given(branch.history).is_empty():
+            self._doubt(search.doubt)
+
+    def _doubt(self, reason: str) -> None:
+        if reason not in self.doubt:
+            self.doubt = f"{self.doubt}; {reason}" if self.doubt else reason
 
     def _crosses_once(self, branch: Branch, weights: Sequence[sp.Expr]) -> Formula | None:
         """If the polynomial has at most one admissible root, the condition for one (Descartes' rule of signs)."""
@@ -160,8 +190,7 @@ class Solver:
                 yield Solution(_point(branch, {x: root}), exists, all_of([branch.history, which]))
 
     def _named(self, branch: Branch, weights: Sequence[sp.Expr]) -> Solution:
-        bound = symbols_in(sp.Tuple(*branch.equations))
-        unknowns = tuple(unknown for unknown in branch.unknowns if unknown in bound)[: len(branch.equations)]
+        unknowns = _determined(branch)
         free = tuple(unknown for unknown in branch.unknowns if unknown not in unknowns)
         inside = self.region.given(branch.condition)
         equations = tuple(self._readable(equation, inside) for equation in branch.equations)
@@ -206,9 +235,24 @@ class Solver:
         return None
 
 
+def _exactly(branch: Branch) -> list[tuple[sp.Expr, ...]] | None:
+    with suppress(GaveUp):
+        return exact_roots(branch.equations, branch.bound)
+    return None
+
+
+def _determined(branch: Branch) -> tuple[sp.Symbol, ...]:
+    """The first unknowns that the equations can share out, one to each. The others are free."""
+    held = [[x for x in branch.unknowns if x in symbols_in(equation)] for equation in branch.equations]
+    if len(branch.bound) <= len(held):
+        return branch.bound
+    chosen = max(product(*held), key=lambda choice: len(set(choice)))
+    return tuple(x for x in branch.unknowns if x in chosen)
+
+
 def _point(branch: Branch, roots: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     left = {unknown: roots.get(unknown, unknown) for unknown in branch.unknowns}
-    return {**left, **{unknown: substitute(value, roots) for unknown, value in branch.values.items()}}
+    return {**left, **{unknown: as_number(substitute(value, roots)) for unknown, value in branch.values.items()}}
 
 
 def with_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:
@@ -219,8 +263,9 @@ def with_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict[sp.Symb
         for known in points:
             values = {symbol: value for symbol, value in known.items() if symbol not in definition.unknowns}
             equations = [substitute(equation, values) for equation in definition.equations]
-            for found in Solver(Region()).solve(equations, definition.unknowns, logic.at(definition.chosen_by, values)):
-                if not found.definition and not found.free and holds_at(found.exists, {}):
+            solver = Solver(Region())
+            for found in solver.solve(equations, definition.unknowns, logic.at(definition.chosen_by, values)):
+                if not solver.doubt and not found.definition and not found.free and holds_at(found.exists, {}):
                     extended.append(known | {name: found.point[x] for x, name in definition.names.items()})
         points = extended
     return points

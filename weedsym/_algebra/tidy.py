@@ -3,9 +3,9 @@
 Only the form changes. Each grouping is a division with remainder, chosen greedily by length.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import sympy as sp
 
@@ -13,12 +13,21 @@ from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import NONNEGATIVE, NONPOSITIVE
 from weedsym._algebra.orthant import Chart
 from weedsym._algebra.regions import Region
-from weedsym._algebra.rings import Factors, Poly, factor, leaves, rational, used
+from weedsym._algebra.rings import Factors, Poly, Ring, factor, leaves, rational, used
 from weedsym._algebra.trees import rebuild, size
 
 MOST_SIZE = 600
 _MOST_TERMS_TO_GROUP = 60
-_TOKEN = re.compile(r"x?[0-9/]+")
+_MOST_GENERATORS_TO_SEARCH = 24
+
+
+@lru_cache(maxsize=64)
+def _measures(ring: Ring, groups: tuple[sp.Expr, ...]) -> tuple[dict[str, Poly], dict[str, float]]:
+    """The groups as polynomials, and the lengths found so far, which all the charts of a ring can share."""
+    generators = set(ring.generators)
+    known = [group for group in groups if leaves(group) <= generators]
+    polys = [poly for group in known for poly, _ in ring.factored(group)[1] if len(poly) > 1]
+    return {str(poly): poly for poly in polys}, {}
 
 
 class Writer:
@@ -26,10 +35,7 @@ class Writer:
 
     def __init__(self, chart: Chart, groups: Sequence[sp.Expr] = ()) -> None:
         self.chart, self.ring = chart, chart.ring
-        self._lengths: dict[str, float] = {}
-        known = [group for group in groups if leaves(group) <= set(self.ring.generators)]
-        polys = [poly for group in known for poly, _ in self.ring.factored(group)[1] if len(poly) > 1]
-        self._groups = list({str(poly): poly for poly in polys}.values())
+        self._groups, self._lengths = _measures(self.ring, tuple(groups))
 
     def fraction(self, top: Poly, bottom: Poly) -> sp.Expr:
         (above, tops), (below, bottoms) = factor(top), factor(bottom)
@@ -70,7 +76,10 @@ class Writer:
         yield poly, poly * 0
         variables = [self.ring.context.gen(index) for index in used(poly)]
         gains = self.ring.context.from_dict({powers: c for powers, c in poly.terms() if c > 0})
-        remainders = [poly % divisor for divisor in [*self._groups, *variables, *(x - 1 for x in variables)]]
+        remainders = [poly % divisor for divisor in [*self._groups.values(), *variables, *(x - 1 for x in variables)]]
+        if len(self.ring.generators) > _MOST_GENERATORS_TO_SEARCH:
+            # Each trial costs two factorisations, so in a large model try only those that take out most terms.
+            remainders = sorted((rest for rest in remainders if len(rest)), key=len)[:2]
         for rest in [gains, *remainders]:
             # Each part must be simpler than the whole, or the search would not end.
             if 0 < len(rest) < len(poly) and self.length(poly - rest) < self.length(poly):
@@ -80,13 +89,16 @@ class Writer:
         """About how many names and numbers it has once factored. The modeller's own sums count for less."""
         text = str(poly)
         if text not in self._lengths:
-            constant, factors = factor(poly)
-            length = float(abs(constant) not in (0, 1) or (not factors and constant != 0))
-            for part, exponent in factors:
-                count = len(_TOKEN.findall(str(part)))
-                length += count * (0.7 if part in self._groups else 1) + (exponent > 1)
-            self._lengths[text] = length
+            self._lengths[text] = self.length_of_product(*factor(poly))
         return self._lengths[text]
+
+    def length_of_product(self, constant: Poly, factors: Factors) -> float:
+        length = float(abs(constant) not in (0, 1) or (not factors and constant != 0))
+        for part, exponent in factors:
+            text = str(part)
+            count = 1 + text.count(" ") // 2 + text.count("*") + text.count("^")
+            length += count * (0.7 if text in self._groups else 1) + (exponent > 1)
+        return length
 
 
 def _looks_negative(poly: Poly) -> bool:

@@ -4,14 +4,50 @@ Results are left unexpanded, so one subexpression may stand in thousands of plac
 SymPy's own `free_symbols` and `xreplace` visit every one of them.
 """
 
-from collections.abc import Iterator, Mapping
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from functools import wraps
+from typing import Any, TypeVar
 
 import sympy as sp
 
+Value = TypeVar("Value")
+
+_MOST_REMEMBERED = 1 << 17
 _MOST_ROOT = 100
 _MOST_POWER = 2_000
+_NOT_FINITE = frozenset([sp.nan, sp.zoo, sp.oo, -sp.oo])
+
+
+def per_node(measure: Callable[[Any], Value]) -> Callable[[Any], Value]:
+    """Remember a measure by the node's identity. Looking up an equal node would compare the two, written out."""
+    known: dict[int, tuple[Value, sp.Basic]] = {}  # The node is kept, so that no other takes its id.
+
+    @wraps(measure)
+    def remembered(node: sp.Basic) -> Value:
+        if (found := known.get(id(node))) is None:
+            if len(known) > _MOST_REMEMBERED:
+                known.clear()
+            found = known[id(node)] = measure(node), node
+        return found[0]
+
+    return remembered
+
+
+def equal(first: sp.Basic, second: sp.Basic) -> bool:
+    """`first == second`, comparing each pair of shared parts once."""
+    seen, pending = set(), [(first, second)]
+    while pending:
+        a, b = pending.pop()
+        if a is not b and (id(a), id(b)) not in seen:
+            seen.add((id(a), id(b)))
+            if not (a.is_Add or a.is_Mul or a.is_Pow):
+                if a != b:
+                    return False
+            elif a.func != b.func or len(a.args) != len(b.args):
+                return False
+            else:
+                pending += zip(a.args, b.args, strict=True)
+    return True
 
 
 def nodes(*roots: sp.Basic) -> Iterator[sp.Basic]:
@@ -26,14 +62,14 @@ def nodes(*roots: sp.Basic) -> Iterator[sp.Basic]:
             stack.extend(reversed(node.args))
 
 
-@lru_cache(maxsize=1 << 16)
+@per_node
 def symbols_in(expression: sp.Basic) -> frozenset[sp.Symbol]:
     if expression.is_Symbol:
         return frozenset([expression])
     return frozenset().union(*map(symbols_in, expression.args))
 
 
-@lru_cache(maxsize=1 << 16)
+@per_node
 def size(expression: sp.Basic) -> int:
     """How long an expression is to read: about the number of names and numbers in it."""
     if not expression.args:
@@ -69,7 +105,17 @@ def rebuild(kind: type[sp.Basic], *parts: sp.Basic) -> sp.Basic:
         number = sp.Mul(*[part for part in sp.Mul.make_args(parts[0]) if not symbols_in(part) and part.is_positive])
         if number != 1:
             return Power(number, parts[1]) * (parts[0] / number) ** parts[1]
+    if kind is sp.Mul and any(part is sp.S.Zero for part in parts) and all(map(_is_plain, parts)):
+        return sp.S.Zero  # SymPy gets there too, after asking slowly whether each factor may be infinite.
     return kind(*parts)
+
+
+@per_node
+def _is_plain(part: sp.Basic) -> bool:
+    """Whether it is a rational function with no zero for a divisor, as far as its form shows."""
+    if part.is_Pow:
+        return bool(part.exp.is_Integer and not part.base.is_Number and _is_plain(part.base))
+    return all(map(_is_plain, part.args)) if part.is_Add or part.is_Mul else bool(part.is_Symbol or part.is_Rational)
 
 
 def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
@@ -88,9 +134,10 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.
     return visit(expression)
 
 
+@per_node
 def is_finite(expression: sp.Basic) -> bool:
     """Whether a substitution has left no division by zero behind."""
-    return not {sp.nan, sp.zoo, sp.oo, -sp.oo}.intersection(nodes(expression))
+    return all(map(is_finite, expression.args)) if expression.args else expression not in _NOT_FINITE
 
 
 def by_name(symbols: frozenset[sp.Symbol] | set[sp.Symbol]) -> list[sp.Symbol]:

@@ -4,12 +4,11 @@ The kind comes from ball arithmetic at generic points: a quantity that is not ze
 does not vanish identically. A sign is claimed only once it is proved, at numbers or in symbols.
 """
 
-import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 import sympy as sp
@@ -20,24 +19,30 @@ from weedsym._algebra.conditions import length, simplify, strip
 from weedsym._algebra.enclosures import Point, Undefined, approximate, evaluator, holds_at
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import Formula, all_of
-from weedsym._algebra.regions import BRIEF, Empty, Region, Witness
-from weedsym._algebra.rings import leaves, ring_of
-from weedsym._algebra.solutions import with_roots
+from weedsym._algebra.rings import leaves
+from weedsym._algebra.roots import definitions
 from weedsym._algebra.tidy import Writer, tidy
-from weedsym._algebra.trees import by_name, size, substitute, symbols_in
+from weedsym._algebra.trees import nodes, size, substitute, symbols_in
 from weedsym._analysis import self_check
 from weedsym._analysis.critical_points import CriticalPoint
+from weedsym._analysis.generic_points import generic_points
 from weedsym._analysis.linearisation import evaluated
 from weedsym._analysis.normal_forms import Expansion, field_of
-from weedsym._analysis.scalars import Ratio, Scalar
+from weedsym._analysis.scalars import Ratio, Ratios, Scalar, is_square_root
 from weedsym._errors import WeedsymError
 
 _PRECISION = 400
-_SAMPLES = 4
 _LONGEST_PROVISO = 16
-_LONGEST_COEFFICIENT = 120
-_MOST_TERMS_TO_SHOW, _MOST_TERMS_TO_PROVE = 400, 3_000
+_LONGEST_CONDITION = _LONGEST_COEFFICIENT = 120
+_MOST_TERMS_TO_WRITE, _MOST_TERMS_TO_SHOW, _MOST_TERMS_TO_PROVE = 150, 400, 3_000
 _QUADRATIC = {"fold", "transcritical"}
+_CROWDED = "another eigenvalue is on the boundary too"
+_RESONANT = "it is a strong resonance"
+_NO_CUBIC = {
+    "rest": "the quadratic and cubic coefficients vanish",
+    "flip": "the cubic coefficient vanishes",
+    "pair": "the first Lyapunov coefficient vanishes",
+}
 
 
 @dataclass(frozen=True)
@@ -68,26 +73,7 @@ class Bifurcation:
 
     @cached_property
     def samples(self) -> list[Point]:
-        """Generic values of the other parameters at which it happens. Empty if there are proved to be none."""
-        plain = [symbol for symbol in by_name(self._symbols) if not hasattr(symbol, "definition")]
-        named = len(plain) < len(self._symbols)
-        starts = (self.critical.others if named else self.region).samples(*plain, tries=24) if plain else iter([{}])
-        if found := list(islice(self._completed(starts, plain), _SAMPLES)):
-            return found
-        finding = self.region.search(BRIEF)
-        if isinstance(finding, Empty):
-            return []
-        if isinstance(finding, Witness):
-            starts = _near(dict.fromkeys(plain, sp.S.One) | finding.point, self.region)
-            if found := list(islice(self._completed(starts, plain), _SAMPLES)):
-                return found
-        raise GaveUp("it was neither found at any sampled values nor ruled out")
-
-    def _completed(self, starts: Iterator[Point], plain: Sequence[sp.Symbol]) -> Iterator[Point]:
-        for start in starts:
-            for point in with_roots({x: start[x] for x in plain}, self._symbols):
-                if self.critical.others.contains(point) and holds_at(self.critical.exists, point):
-                    yield point
+        return generic_points(self.critical.others, self.critical.exists, self._symbols)
 
     def _at_zeros(self, expression: sp.Expr) -> sp.Expr:
         return evaluated(expression, {x: value for x, value in self._place.items() if value == 0}, self.region)
@@ -117,26 +103,44 @@ class Bifurcation:
         return all(ball.contains(0) for ball in self._balls(quantity))
 
     @cached_property
-    def _alone(self) -> list[Formula]:
-        return [logic.at(part, self._place) for part in self.crossing.alone]
+    def _provisos(self) -> dict[str, list[Formula]]:
+        """What the other eigenvalues must not do, by the failure's name."""
+        parts = {_CROWDED: self.crossing.alone, _RESONANT: self.crossing.off_resonance}
+        return {failure: [logic.at(part, self._place) for part in parts[failure]] for failure in parts}
 
     @cached_property
-    def kind(self) -> str:
-        if not all(any(holds_at(part, sample) for sample in self.samples) for part in self._alone):
-            return "degenerate"
+    def _regular_kind(self) -> str:
+        if self.crossing.name != "rest":
+            return "flip" if self.crossing.name == "flip" else "neimark-sacker" if self.model._neutral else "hopf"
+        if not self._vanishes(Expansion.drive):
+            return "fold"
+        return "pitchfork" if self._vanishes(Expansion.quadratic) else "transcritical"
+
+    @cached_property
+    def degeneracy(self) -> str:
+        """The non-degeneracy condition that fails at every sample, or ""."""
+        if len(self.crossing.equilibrium.free) > len(self.field.totals):
+            return "it lies on a family of equilibria that no conserved total sets apart"
+        for failure, parts in self._provisos.items():
+            if not all(any(holds_at(part, sample) for sample in self.samples) for part in parts):
+                return failure
         try:
-            if self.crossing.name == "rest" and not self._vanishes(Expansion.drive):
-                return "degenerate" if self._vanishes(Expansion.quadratic) else "fold"
-            if self._vanishes(Expansion.speed):
-                return "degenerate"
-            if self.crossing.name == "rest" and not self._vanishes(Expansion.quadratic):
-                return "transcritical" if any(ball > 0 for ball in self._balls(Expansion.speed)) else "degenerate"
-            if self._vanishes(Expansion.cubic):
-                return "degenerate"
-        except (ZeroDivisionError, Undefined, WeedsymError):  # A multiple eigenvalue, or too few derivatives.
-            return "degenerate"
-        pair = "neimark-sacker" if self.model.kind == "map" else "hopf"
-        return {"rest": "pitchfork", "flip": "flip", "pair": pair}[self.crossing.name]
+            kind = self._regular_kind
+            if kind != "fold" and self._vanishes(Expansion.speed):
+                return "the eigenvalue does not cross the boundary at speed"
+            if kind in _QUADRATIC and self._vanishes(Expansion.quadratic):
+                return "the quadratic coefficient vanishes"
+            if kind not in _QUADRATIC and self._vanishes(Expansion.cubic):
+                return _NO_CUBIC[self.crossing.name]
+        except ZeroDivisionError:
+            return _CROWDED
+        except (Undefined, WeedsymError):
+            return "the model has too few derivatives there"
+        return ""
+
+    @property
+    def kind(self) -> str:
+        return "degenerate" if self.degeneracy else self._regular_kind
 
     def check(self) -> None:
         """The point must be at rest, with an eigenvalue of the finite-difference Jacobian where it was said to be."""
@@ -157,45 +161,54 @@ class Bifurcation:
 
     # In symbols.
 
-    def _provided(self, condition: Formula, provisos: Sequence[Formula]) -> Formula:
-        """With those of the non-degeneracy conditions that are short enough to read."""
-        region, groups = self.critical.others.given(condition), self.model._groups
-        stripped = [logic.map_atoms(part, lambda atom: strip(atom, region, groups)) for part in provisos]
-        parts = [part for whole in stripped for part in logic.conjuncts(whole) if length(part) <= _LONGEST_PROVISO]
-        parts = [part for part in parts if logic.symbols_of(part) and not region.proves(part)]
-        return simplify(all_of([condition, *parts]), self.critical.others, groups) if parts else condition
+    def _provided(self, condition: Formula, provisos: Sequence[Formula], kept: Sequence[Formula] = ()) -> Formula:
+        """With the `kept` conditions, and those of the provisos that are short enough to read."""
+        others, groups = self.critical.others, self.model._groups
+        region, named = others.given(condition), bool(definitions(self._symbols))
+
+        def shortened(formulas: Sequence[Formula]) -> list[Formula]:
+            whole = logic.map_atoms(all_of(formulas), lambda atom: strip(atom, region, groups))
+            return [part for part in logic.conjuncts(whole) if logic.symbols_of(part)]
+
+        if length(condition) > _LONGEST_CONDITION:
+            return all_of([condition, *kept])
+        brief = shortened([part for part in provisos if length(part) <= _LONGEST_CONDITION])
+        parts = [*shortened(kept), *(part for part in brief if length(part) <= _LONGEST_PROVISO)]
+        whole = all_of([condition, *(part for part in parts if not region.proves(part))])
+        # What a named root's definition implies would be dropped, and with it the words that say which root.
+        return whole if whole == condition or named else simplify(whole, others, groups)
 
     @cached_property
     def condition(self) -> Formula:
-        plain = self.kind == "degenerate" or not self._symbols
-        return self.critical.exists if plain else self._provided(self.critical.exists, self._alone)
+        if self.degeneracy or not self._symbols:
+            return self.critical.exists
+        # Where the value's own root vanishes, two thresholds merge and the eigenvalue only touches the boundary.
+        roots = [node.base for node in nodes(self.critical.place[self.field.variables[-1]]) if is_square_root(node)]
+        kept = [*self._provisos[_RESONANT], *map(logic.nonzero, roots)]
+        return self._provided(self.critical.exists, self._provisos[_CROWDED], kept)
 
     def normal_form(self) -> NormalForm:
-        if self.kind == "degenerate":
+        if self.degeneracy:
             return NormalForm(self.condition)
-        quantity = Expansion.quadratic if self.kind in _QUADRATIC else Expansion.cubic
-        balls, first = self._balls(quantity), self._expansions[0]
+        balls = self._balls(self._coefficient)
         sign = 1 if all(ball > 0 for ball in balls) else -1 if all(ball < 0 for ball in balls) else 0
-        invades = self.kind in ("transcritical", "pitchfork") and first.amplitude in self._absent
+        invades = self.kind in ("transcritical", "pitchfork") and self._expansions[0].amplitude in self._absent
         invades = invades and not any(other.right[k] < 0 for other in self._expansions for k in self._absent)
         if not self._symbols:
-            exact = sp.Float(float(balls[0]))
-            if all(value.is_Rational for value in self._place.values()):
-                with suppress(GaveUp):
-                    expansion, written = self._symbolic(_MOST_TERMS_TO_SHOW)
-                    exact = found if size(found := written(quantity(expansion))) <= _LONGEST_PROVISO else exact
-            return NormalForm(self.condition, exact, sign, invades)
+            return NormalForm(self.condition, self._number(balls[0]), sign, invades)
         sign = sign if invades or self.kind not in _QUADRATIC else 0
-        expansion, written = self._symbolic(_MOST_TERMS_TO_PROVE if sign else _MOST_TERMS_TO_SHOW)
-        coefficient = written(quantity(expansion))
+        expansion = self._symbolic(_MOST_TERMS_TO_PROVE if sign else _MOST_TERMS_TO_SHOW)
+        found = self._coefficient(expansion)
+        coefficient = self._written(found) if len(found) <= _MOST_TERMS_TO_WRITE else found.expression
         cases = [(sample, np.array([float(ball)])) for sample, ball in zip(self.samples, balls, strict=True)]
         self_check.compare("normal-form coefficient", [coefficient], cases[:2])
         provisos = [coefficient]
         with suppress(GaveUp):
-            provisos.append(written(expansion.drive() if self.kind == "fold" else expansion.speed()))
+            speed = expansion.drive() if self.kind == "fold" else expansion.speed()
+            provisos += [self._written(speed)] if len(speed) <= _MOST_TERMS_TO_WRITE // 2 else []
         condition = self._provided(self.condition, [*map(logic.nonzero, provisos)])
         region = self.critical.others.given(condition)
-        shares = (logic.nonnegative(written(expansion.right[k])) for k in self._absent)
+        shares = (logic.nonnegative(expansion.right[k].expression) for k in self._absent)
         return NormalForm(
             condition,
             coefficient if size(coefficient) <= _LONGEST_COEFFICIENT else None,
@@ -203,33 +216,34 @@ class Bifurcation:
             invades and all(map(region.proves, shares)),
         )
 
-    def _symbolic(self, most_terms: int) -> tuple[Expansion, Callable[[Ratio], sp.Expr]]:
-        """The expansion in rational functions, and how to write one."""
+    def _coefficient(self, expansion: Expansion) -> Scalar:
+        return expansion.quadratic() if self.kind in _QUADRATIC else expansion.cubic()
+
+    def _number(self, ball: arb) -> sp.Expr:
+        """The coefficient: exact if that is short, and otherwise its digits."""
+        if all(value.is_Rational for value in self._place.values()):
+            with suppress(GaveUp, ZeroDivisionError):
+                exact = self._written(self._coefficient(self._symbolic(_MOST_TERMS_TO_WRITE)))
+                if len(str(exact)) <= _LONGEST_PROVISO:
+                    return exact
+        return sp.Float(float(ball))
+
+    def _symbolic(self, most_terms: int) -> Expansion:
         orders = (1, 2) if self.kind in _QUADRATIC else (1, 2, 3)
         entries = [self.crossing.pair, *chain.from_iterable(self.field.tensor(order).values() for order in orders)]
         values = {entry: self._placed(entry) for entry in [sp.S.Zero, sp.S.One, *entries]}
-        ring = ring_of(values.values())
+        ratios = Ratios(values.values(), most_terms)
+        return self._expansion(lambda entry: ratios.of(values[entry]), self._expansions[0].amplitude)
 
-        def written(number: Ratio) -> sp.Expr:
-            # Through SymPy, which knows that the square of a root is no root.
-            whole = ring.expression(number.top) / ring.expression(number.bottom)
-            chart = self.region.chart(whole)
-            found = Writer(chart, self.model._groups).fraction(*chart.ring.fraction(self.region.normal(whole)))
-            return tidy(found, self.region, self.model._groups)
-
-        amplitude = self._expansions[0].amplitude
-        return self._expansion(lambda entry: Ratio(*ring.fraction(values[entry]), most_terms), amplitude), written
+    def _written(self, number: Ratio) -> sp.Expr:
+        whole, groups = number.expression, self.model._groups
+        chart = self.region.chart(whole)
+        return tidy(
+            Writer(chart, groups).fraction(*chart.ring.fraction(self.region.normal(whole))), self.region, groups
+        )
 
     def _placed(self, entry: sp.Expr) -> sp.Expr:
         """A square root is kept whole, since its normal form has a generator for each factor."""
         value = substitute(self._at_zeros(entry), self._place)
-        algebraic = all(leaf.is_Atom or (leaf.is_Pow and abs(leaf.exp) == sp.S.Half) for leaf in leaves(value))
+        algebraic = all(leaf.is_Atom or is_square_root(leaf) for leaf in leaves(value))
         return value if algebraic else self.region.normal(value)
-
-
-def _near(point: Point, region: Region) -> Iterator[Point]:
-    """A witness is often a special point, such as all ones. Its neighbours are not."""
-    chance = random.Random(1)
-    for reach in (10**power for power in (3, 3, 3, 4, 4, 5, 5, 7, 7, 10, 10, 16)):
-        shifts = {x: sp.Rational(chance.randint(-99, 99), reach) for x in by_name(set(point) - region.integers)}
-        yield {x: value + shifts.get(x, 0) * (abs(value) or 1) for x, value in point.items()}

@@ -11,7 +11,7 @@ import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.matrices import determinant
+from weedsym._algebra.matrices import cleared, determinant
 from weedsym._algebra.rings import ring_of
 from weedsym._algebra.trees import substitute, symbols_in
 from weedsym._errors import WeedsymError
@@ -58,7 +58,8 @@ def _determinants(weights: Sequence[sp.Expr], kind: str) -> list[sp.Expr]:
     ring = ring_of(weights)
     found = []
     for rows in matrices(weights, kind):
-        found.append(ring.expression(determinant([[ring.fraction(sp.S(x))[0] for x in row] for row in rows])))
+        polys, commons = zip(*(cleared([ring.fraction(sp.S(x)) for x in row]) for row in rows), strict=True)
+        found.append(ring.expression(determinant(polys)) / sp.Mul(*map(ring.expression, commons)))
     return found
 
 
@@ -76,7 +77,8 @@ def templates(degree: int, kind: str) -> tuple[tuple[sp.Symbol, ...], list[sp.Ex
 
 def criteria(weights: Sequence[sp.Expr], kind: str) -> list[sp.Expr]:
     """The expressions that must all be positive, left unexpanded in the coefficients."""
-    if all(weight.is_Rational for weight in weights):
+    numbers = not any(map(symbols_in, weights))
+    if numbers and (len(weights) > MOST_SYMBOLIC_DEGREE or all(weight.is_Rational for weight in weights)):
         return _determinants(weights, kind)
     names, generic = templates(len(weights), kind)
     return [substitute(criterion, dict(zip(names, weights, strict=True))) for criterion in generic]

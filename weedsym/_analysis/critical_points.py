@@ -10,17 +10,22 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from weedsym._algebra import logic
+from weedsym._algebra.conditions import length, simplify
 from weedsym._algebra.elimination import Branch, Eliminator
+from weedsym._algebra.enclosures import Point
 from weedsym._algebra.logic import Formula, all_of, conjuncts
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import coefficients, compose, leaves
-from weedsym._algebra.roots import Definition, definitions
-from weedsym._algebra.solutions import Solver
-from weedsym._algebra.tidy import Writer, tidy
-from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in
+from weedsym._algebra.roots import definitions
+from weedsym._algebra.solutions import Solution, Solver
+from weedsym._algebra.tidy import MOST_SIZE, Writer, tidy
+from weedsym._algebra.trees import is_finite, nodes, size, substitute, symbols_in
 from weedsym._analysis import spectra
 from weedsym._analysis.criteria import crossings
 from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.values import shortest
+
+_SHORT = 100
 
 
 @dataclass(frozen=True)
@@ -39,8 +44,14 @@ class Crossing:
         return spectra.pair_of(self.equilibrium._all_factors[self.position], self.equilibrium.model.kind)
 
     @property
-    def is_real(self) -> Formula:
+    def is_genuine(self) -> Formula:
         return spectra.is_complex(self.pair, self.equilibrium.model.kind) if self.name == "pair" else logic.TRUE
+
+    @property
+    def off_resonance(self) -> list[Formula]:
+        """A map's pair must not be cube or fourth roots of 1."""
+        turns = self.name == "pair" and self.equilibrium.model.kind == "map"
+        return [logic.nonzero(self.pair), logic.nonzero(self.pair + 1)] if turns else []
 
     @property
     def alone(self) -> list[Formula]:
@@ -131,13 +142,9 @@ class Locator:
         if len(curve.equations) != 1 or len(curve.unknowns) != 1:
             return None
         (equation,), (x,) = curve.equations, curve.unknowns
-        if any(x in symbols_in(leaf) for leaf in leaves(equation) - {x}):
+        if len(weights := self._weights(equation, x, self.domain)) != 3:
             return None
-        chart = self.domain.chart(equation)
-        weights = coefficients(chart.ring.fraction(self.domain.normal(equation))[0], chart.ring.generators.index(x))
-        if len(weights) != 3:
-            return None
-        c, b, a = map(Writer(chart, self.groups).polynomial, weights)
+        c, b, a = weights
         root = {x: -b / (2 * a)}
         point = {state: substitute(value, root) for state, value in curve.point.items()}
         condition = all_of([logic.at(curve.condition, root), logic.nonzero(a)])
@@ -158,25 +165,61 @@ class Locator:
         free = [x for x in crossing.equilibrium.free if x not in curve.unknowns]
         signs = conjuncts(crossing.equilibrium.model._state_condition)
         others = self.others.given(*(part for part in signs if logic.symbols_of(part) <= {*free}))
-        condition = all_of([self._range, curve.condition, logic.at(crossing.is_real, curve.point)])
+        condition = all_of([self._range, curve.condition, logic.at(crossing.is_genuine, curve.point)])
         solver = Solver(others, self.groups)
         for solution in solver.solve([*curve.equations, equation], [*curve.unknowns, self.parameter], condition):
             if self.parameter in solution.free:  # The eigenvalue stays on the boundary.
                 continue
             place = {state: substitute(value, solution.point) for state, value in curve.point.items()}
             place[self.parameter] = solution.point[self.parameter]
-            for values, exists in self._in_radicals(solution.definition, solution.exists):
+            for values, exists in self._written_out(solution, others):
                 inside = others.given(exists)
                 written = {x: substitute(value, values) for x, value in place.items()}
-                if is_finite(sp.Tuple(*written.values())):
-                    written = {x: tidy(value, inside, self.groups) for x, value in written.items()}
+                if exists != logic.FALSE and is_finite(sp.Tuple(*written.values())):
+                    written = {x: shortest(value, inside, self.groups) for x, value in written.items()}
                     yield CriticalPoint(crossing, written, exists, others)
         self.doubt = self.doubt or solver.doubt
 
-    def _in_radicals(
-        self, definition: Definition | None, exists: Formula
-    ) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], Formula]]:
-        yield {}, exists
+    def _written_out(self, solution: Solution, others: Region) -> Iterator[tuple[Point, Formula]]:
+        """Closed forms for a parameter that the solver left as a name, with the condition for each."""
+        definition, x = solution.definition, self.parameter
+        if definition is None or definition.unknowns != (x,) or len(definition.equations) != 1:
+            yield {}, solution.exists
+            return
+        (equation,), name, chosen = definition.equations, definition.names[x], definition.chosen_by
+        inside = others.given(chosen)
+        if len(weights := self._weights(equation, sp.log(x), inside)) == 2:
+            root = tidy(sp.exp(-weights[0] / weights[1]), inside, self.groups)
+            exists = all_of([logic.is_real(equation), chosen, logic.nonzero(weights[1])])
+            yield {name: root}, simplify(logic.at(exists, {x: root}), others, self.groups)
+            return
+        weights, degree = self._weights(equation, x, inside), 1
+        if len(weights) == 5 and not any(weights[1::2]) and inside.signs(x) == logic.POSITIVE:
+            weights, degree = weights[::2], 2
+        if len(weights) != 3 or sum(map(size, weights)) > MOST_SIZE:
+            yield {}, solution.exists
+            return
+        c, b, a = weights
+        discriminant = tidy(b**2 - 4 * a * c, others, self.groups)
+        for side in 1, -1:
+            if not inside.given(logic.positive(side * (2 * a * x**degree + b))).is_empty():
+                power = (side * sp.sqrt(discriminant) - b) / (2 * a)
+                root = sp.root(power, degree)
+                real = all_of([logic.positive(discriminant), logic.nonzero(a)])
+                exists = all_of(
+                    [real, logic.positive(power) if degree == 2 else logic.TRUE, logic.at(chosen, {x: root})]
+                )
+                yield {name: root}, simplify(exists, others, self.groups) if length(exists) <= _SHORT else exists
+
+    def _weights(self, equation: sp.Expr, leaf: sp.Expr, region: Region) -> list[sp.Expr]:
+        """Its coefficients, lowest first, if it is a polynomial in the leaf, and has that unknown nowhere else."""
+        normal = region.normal(equation)
+        if {part for part in leaves(normal) if symbols_in(part) & symbols_in(leaf)} != {leaf}:
+            return []
+        chart = region.chart(equation)
+        weights = coefficients(chart.ring.fraction(normal)[0], chart.ring.generators.index(leaf))
+        turn = -1 if chart.signs_of(weights[-1]) <= logic.NONPOSITIVE else 1
+        return [Writer(chart, self.groups).polynomial(turn * weight) for weight in weights]
 
 
 def _apart(formula: Formula) -> tuple[tuple[sp.Expr, ...], Formula]:

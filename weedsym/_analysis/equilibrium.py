@@ -20,8 +20,16 @@ from weedsym._algebra.tidy import MOST_SIZE, tidy
 from weedsym._algebra.trees import size, substitute, symbols_in
 from weedsym._analysis import self_check
 from weedsym._analysis.criteria import criteria
-from weedsym._analysis.linearisation import characteristic_factors, eigenvalue_symbol, polynomial, reduced_jacobian
+from weedsym._analysis.linearisation import (
+    characteristic_factors,
+    eigenvalue_symbol,
+    evaluated,
+    plain_jacobian,
+    polynomial,
+    reduced_jacobian,
+)
 from weedsym._analysis.perron import block_roots
+from weedsym._analysis.spectrum import is_stable
 from weedsym._analysis.stability import binding, perron_conditions
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
@@ -212,12 +220,24 @@ class Equilibrium:
             found += pivots or [part for weights in self._factors(block) for part in criteria(weights, self.model.kind)]
         return found
 
+    def _stable_at_numbers(self) -> Formula:
+        matrix, kind = plain_jacobian(self.model, self._known, self._local), self.model.kind
+        parts = [matrix.extract(block, block) for block in blocks(matrix)]
+        verdicts = [is_stable(block, self.point, kind) for block in parts]
+        if False in verdicts:
+            return FALSE
+        # On the boundary only algebra can tell, by showing that a criterion is exactly zero.
+        doubtful = [substitute(block, self.point) for block, v in zip(parts, verdicts, strict=True) if v is None]
+        doubtful = [block.applyfunc(lambda entry: evaluated(entry, {}, self._local)) for block in doubtful]
+        expressions = [c for block in doubtful for weights in self._factors(block) for c in criteria(weights, kind)]
+        whole = all_of(map(positive, expressions))
+        return {True: TRUE, False: FALSE, None: whole}[holds_at(whole, {})]
+
     @cached_property
     def _stable_by_name(self) -> Formula:
-        expressions = limited("the stability conditions", self._time_limit, self._must_be_positive)
-        whole = all_of(map(positive, expressions))
         if not self._symbols:
-            return {True: TRUE, False: FALSE, None: whole}[holds_at(whole, self.point)]
+            return limited("the stability conditions", self._time_limit, self._stable_at_numbers)
+        expressions = limited("the stability conditions", self._time_limit, self._must_be_positive)
 
         def shortened() -> Formula:
             # With one equation left, the coefficient test can trade a parameter for the root.
@@ -227,7 +247,7 @@ class Equilibrium:
 
         with suppress(GaveUp):
             return within(self._time_limit, shortened)
-        return whole
+        return all_of(map(positive, expressions))
 
     @cached_property
     def _stable(self) -> Formula:

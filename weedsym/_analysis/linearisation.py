@@ -4,22 +4,39 @@ At an equilibrium the coordinates stay as names, and the entries are shortened w
 equilibrium equations. Substituting instead can give millions of terms.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial, reduce
+from itertools import combinations
 
 import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.matrices import cleared, determinant
+from weedsym._algebra.matrices import cleared, determinant, minors
 from weedsym._algebra.regions import Region
-from weedsym._algebra.rings import Fraction, Poly, coefficients, compose, factor, lowest_terms, multiply, power
+from weedsym._algebra.rings import (
+    Fraction,
+    Poly,
+    Product,
+    coefficients,
+    compose,
+    factor,
+    lowest_terms,
+    multiply,
+    power,
+    used,
+)
 from weedsym._algebra.tidy import Writer, tidy
 from weedsym._algebra.trees import derivative, is_finite, nodes, size, substitute, symbols_in
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 
 _MOST_TERMS_TO_REDUCE = 60
+_MOST_ROWS_BY_MINORS = 9
+_MOST_SYMBOLS_TO_FACTOR = 16
+_DENSE = 4**4  # Ways to pick an entry from each row.
 _NO_DERIVATIVE = "The model has no derivative at this equilibrium, so linearisation says nothing of it."
 
 
@@ -52,84 +69,123 @@ def evaluated(entry: sp.Expr, values: dict[sp.Symbol, sp.Expr], region: Region) 
     return entry
 
 
-def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Region) -> sp.ImmutableMatrix:
-    """The Jacobian with the `known` coordinates put in, shortened by the equations that hold in `local`."""
-    solved = [atom.expression for atom in logic.conjuncts(local.condition) if logic.is_equation(atom)]
+def plain_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Region) -> sp.ImmutableMatrix:
+    """The Jacobian with the `known` coordinates put in."""
     for piece in (node for node in nodes(*model.rhs.values()) if isinstance(node, sp.Piecewise)):
         edges = [atom.expression for _, where in piece.args for atom in logic.atoms(logic.from_sympy(where))]
         if any(local.signs(substitute(edge, known)) == logic.ZERO for edge in edges if edge.has(*model.states)):
             raise WeedsymError(_NO_DERIVATIVE)
-    rows = []
+    return sp.ImmutableMatrix([[evaluated(x, known, local) for x in row] for row in raw_jacobian(model).tolist()])
+
+
+def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Region) -> sp.ImmutableMatrix:
+    """The same, shortened by the equations that hold in `local`."""
+    solved = [atom.expression for atom in logic.conjuncts(local.condition) if logic.is_equation(atom)]
+    rows = plain_jacobian(model, known, local).tolist()
     for i, (state, change) in enumerate(model._changes.items()):
-        row = [evaluated(entry, known, local) for entry in raw_jacobian(model).row(i)]
+        row = rows[i]
         if not symbols_in(sp.Tuple(*row)) & set(model.states):
-            rows.append([tidy(entry, local, model._groups) for entry in row])
+            rows[i] = [tidy(entry, local, model._groups) for entry in row]
             continue
         equations = [substitute(change, known), *(solved if len(model.states) <= 4 else [])]
-        rows.append(
-            [_reduced(entry, equations, local, model._groups) if j != i else entry for j, entry in enumerate(row)]
-        )
-        options = [_reduced(row[i], equations, local, model._groups)]
-        if state not in known and 0 not in local.signs(state):
+        reduced = partial(_reduced, equations=equations, local=local, groups=model._groups)
+        options = []
+        present = state not in known and 0 not in local.signs(state)
+        if not present or substitute(change, {state: sp.S.Zero}) != 0:
+            options.append(reduced(row[i]))
+        if present:
             # The change is x*g with g = 0, so its slope is x*g', which is how the diagonal is usually written.
             slope = evaluated(state * derivative(change / state, state), known, local)
-            options.insert(0, model._neutral + _reduced(slope, equations, local, model._groups))
-        proportional = substitute(change, {state: sp.S.Zero}) == 0
-        rows[-1][i] = options[0] if proportional else min(reversed(options), key=size)
+            options.append(model._neutral + reduced(slope))
+        rows[i] = [reduced(entry) if j != i else min(options, key=size) for j, entry in enumerate(row)]
     return sp.ImmutableMatrix(rows)
 
 
 def _reduced(entry: sp.Expr, equations: Sequence[sp.Expr], local: Region, groups: Sequence[sp.Expr]) -> sp.Expr:
+    if entry.is_Rational:
+        return entry
     with suppress(GaveUp):
-        chart = local.chart(entry, *equations)
-        writer, best = Writer(chart, groups), chart.ring.fraction(local.normal(entry))
-        if entry.is_Rational or sum(map(len, best)) > _MOST_TERMS_TO_REDUCE:
+        chart, normal = local.chart(entry, *equations), local.normal(entry)
+        if sum(map(len, chart.ring.fraction(normal))) > _MOST_TERMS_TO_REDUCE:
             return entry
         vanishing = []
         for equation in equations:
             factors = [poly for poly, k in chart.ring.factored(local.normal(equation))[1] if k > 0]
             open_factors = [poly for poly in factors if 0 in chart.signs_of(poly)]
             vanishing += open_factors if len(open_factors) == 1 and open_factors[0] not in vanishing else []
+        writer, best = Writer(chart, groups), chart.ring.factored(normal)
         while True:
-            shortest = min([best, *_rewritings(best, vanishing, writer)], key=lambda pair: _length(pair, writer))
+            shortest = min([best, *_rewritings(best, vanishing, writer)], key=lambda option: _length(option, writer))
             if shortest is best:
-                return min(writer.fraction(*best), entry, key=size)
+                return min(writer.fraction(*_multiplied(best, writer.ring.one)), entry, key=size)
             best = shortest
     return entry
 
 
-def _length(fraction: Fraction, writer: Writer) -> float:
-    top, bottom = fraction
-    return writer.length(top) + (0 if bottom.is_constant() else writer.length(bottom) + 0.5)
+def _multiplied(product: Product, one: Poly) -> Fraction:
+    constant, factors = product
+    top, bottom = ([power(poly, side * k) for poly, k in factors if side * k > 0] for side in (1, -1))
+    return lowest_terms(reduce(multiply, top, one * constant), reduce(multiply, bottom, one))
 
 
-def _rewritings(fraction: Fraction, vanishing: Sequence[Poly], writer: Writer) -> Iterator[Fraction]:
-    """The fraction with one variable eliminated by one equation: everywhere, or only inside sums."""
-    (above, tops), (below, bottoms) = map(factor, fraction)
-    factors = tops + [(poly, -exponent) for poly, exponent in bottoms]
+def _length(product: Product, writer: Writer) -> float:
+    """As `Writer.length` would give for the top and the monic bottom, without multiplying them out."""
+    constant, factors = product
+    tops, bottoms = ([(poly, side * k) for poly, k in factors if side * k > 0] for side in (1, -1))
+    lead = math.prod(poly.leading_coefficient() ** k for poly, k in bottoms)
+    below = writer.length_of_product(1 / lead, bottoms) + 0.5 if bottoms else 0
+    return writer.length_of_product(constant / lead, tops) + below
+
+
+def _rewritings(product: Product, vanishing: Sequence[Poly], writer: Writer) -> Iterator[Product]:
+    """The product with one variable eliminated by one equation: everywhere, or only inside sums."""
+    holders: dict[int, list[int]] = {}
+    for position, (poly, _) in enumerate(product[1]):
+        for index in used(poly):
+            holders.setdefault(index, []).append(position)
     for equation in vanishing:
         for index, degree in enumerate(equation.degrees()):
-            if degree != 1 or not any(poly.degrees()[index] for poly, _ in factors):
+            if index not in holders or degree != 1:
                 continue
             rest, slope = coefficients(equation, index)
             if 0 in writer.chart.signs_of(slope):
                 continue
-            for shortest_touched in 1, 2:
-                sides = [writer.ring.one * above, writer.ring.one * below]
-                for poly, exponent in factors:
-                    parts = [poly, writer.ring.one]
-                    if len(poly) >= shortest_touched:
-                        parts = [compose(poly, index, -rest, slope), power(slope, int(poly.degrees()[index]))]
-                    for side, part in enumerate(parts if exponent > 0 else parts[::-1]):
-                        sides[side] = multiply(sides[side], power(part, abs(exponent)))
-                if not sides[1].is_zero():
-                    yield lowest_terms(*sides)
+            sums = [position for position in holders[index] if len(product[1][position][0]) > 1]
+            for touched in [holders[index], sums] if 0 < len(sums) < len(holders[index]) else [holders[index]]:
+                with suppress(ZeroDivisionError):
+                    yield _replaced(product, touched, index, -rest, slope)
+
+
+def _replaced(product: Product, touched: Sequence[int], index: int, top: Poly, bottom: Poly) -> Product:
+    """With top/bottom for one generator, in some of the factors."""
+    constant, factors = product
+    parts = [item for position, item in enumerate(factors) if position not in touched]
+    for poly, exponent in (factors[position] for position in touched):
+        for new, k in (compose(poly, index, top, bottom), exponent), (bottom, -exponent * int(poly.degrees()[index])):
+            scale, pieces = factor(new)
+            constant *= scale**k
+            parts += [(piece, repeats * k) for piece, repeats in pieces]
+    merged: dict[str, tuple[Poly, int]] = {}
+    for poly, exponent in parts if constant != 0 else []:
+        text = str(poly)
+        merged[text] = poly, exponent + merged.get(text, (poly, 0))[1]
+    return constant, [item for item in merged.values() if item[1]]
 
 
 def characteristic_factors(block: sp.MatrixBase, region: Region, groups: Sequence[sp.Expr]) -> list[list[sp.Expr]]:
     """The monic factors of det(λI - block), each as its coefficients after the leading 1."""
     if block.rows == 1:
         return [[-block[0, 0]]]
+    if block.rows > _MOST_ROWS_BY_MINORS:
+        return _by_factoring(block, region, groups)
+    ways = math.prod(sum(entry != 0 for entry in row) for row in block.tolist())
+    if ways < _DENSE or len(symbols_in(sp.Tuple(*block))) <= _MOST_SYMBOLS_TO_FACTOR:
+        with suppress(GaveUp):
+            return _by_factoring(block, region, groups)
+    return [_by_minors(block)]
+
+
+def _by_factoring(block: sp.MatrixBase, region: Region, groups: Sequence[sp.Expr]) -> list[list[sp.Expr]]:
     unknown = sp.Dummy("lambda")
     chart = region.chart(unknown, *block)
     ring, writer = chart.ring, Writer(chart, groups)
@@ -144,6 +200,19 @@ def characteristic_factors(block: sp.MatrixBase, region: Region, groups: Sequenc
         *rest, lead = coefficients(poly, index)
         found += [[writer.fraction(*lowest_terms(weight, lead)) for weight in reversed(rest)]] * repeats if rest else []
     return found
+
+
+def _by_minors(block: sp.MatrixBase) -> list[sp.Expr]:
+    """The coefficients as sums of principal minors: of I - block if that is shorter, as it is for most maps."""
+    n = block.rows
+    shift = int(all(1 in sp.Add.make_args(block[i, i]) for i in range(n)))
+    minor = minors((shift * sp.eye(n) - block).tolist())
+    sums = [sp.Add(*[minor(rows, rows) for rows in combinations(range(n), order)]) for order in range(n + 1)]
+    # The polynomial is the sum of sums[j]*(λ - shift)^(n - j).
+    return [
+        sp.Add(*[math.comb(n - j, k - j) * (-shift) ** (k - j) * sums[j] for j in range(k + 1)])
+        for k in range(1, n + 1)
+    ]
 
 
 def polynomial(weights: Sequence[sp.Expr], variable: sp.Symbol) -> sp.Expr:

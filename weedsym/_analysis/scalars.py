@@ -3,12 +3,15 @@
 All have the four operations, so one formula serves for a sample point and for symbols.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import sympy as sp
+
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.rings import Poly, add, lowest_terms, multiply
+from weedsym._algebra.rings import Poly, add, coefficients, compose, lowest_terms, multiply, power, ring_of
+from weedsym._algebra.trees import nodes, size
 
 Scalar: TypeAlias = Any
 Vector: TypeAlias = list[Scalar]
@@ -42,37 +45,75 @@ class _Field:
         return -self + other
 
 
-@dataclass(frozen=True)
-class Ratio(_Field):
-    """A rational function in lowest terms, which gives up rather than grow past `most_terms`."""
+class Ratios:
+    """The rational functions of some expressions' parts, which give up rather than grow past `most_terms`.
 
-    top: Poly
-    bottom: Poly
-    most_terms: int
+    A square root stays in the numerator, to the first power.
+    """
 
-    def _new(self, top: Poly, bottom: Poly) -> "Ratio":
-        if len(top) + len(bottom) > 10 * self.most_terms:
-            raise GaveUp("the normal form grew too long")
-        top, bottom = lowest_terms(top, bottom)
+    def __init__(self, expressions: Collection[sp.Expr], most_terms: int) -> None:
+        radicands = [node.base for node in nodes(*expressions) if is_square_root(node)]
+        self.ring, self.most_terms = ring_of([*expressions, *radicands]), most_terms
+        roots = [(index, leaf) for index, leaf in enumerate(self.ring.generators) if is_square_root(leaf)]
+        # Outer roots first, since their squares hold the inner ones.
+        roots.sort(key=lambda item: -size(item[1]))
+        self.squares = {index: self.ring.fraction(root**2) for index, root in roots}
+
+    def of(self, expression: sp.Expr) -> "Ratio":
+        return self.quotient(*self.ring.fraction(expression))
+
+    def quotient(self, top: Poly, bottom: Poly) -> "Ratio":
+        for index, (above, below) in self.squares.items():
+            root = self.ring.context.gen(index)
+            if bottom.degrees()[index] > 0:
+                mirror = compose(bottom, index, -root, self.ring.one)
+                top, bottom = multiply(top, mirror), multiply(bottom, mirror)
+            if (half := int(max(top.degrees()[index], bottom.degrees()[index])) // 2) > 0:
+                weights = [multiply(power(above, k), power(below, half - k)) for k in range(half + 1)]
+                weights = [weight * root**odd for weight in weights for odd in (0, 1)]
+                top, bottom = (
+                    sum(map(multiply, coefficients(side, index), weights), side * 0) for side in (top, bottom)
+                )
+        if len(top) + len(bottom) <= 10 * self.most_terms:
+            top, bottom = lowest_terms(top, bottom)
         if len(top) + len(bottom) > self.most_terms:
             raise GaveUp("the normal form grew too long")
-        return Ratio(top, bottom, self.most_terms)
+        return Ratio(top, bottom, self)
+
+
+def is_square_root(node: sp.Basic) -> bool:
+    """Or an odd power of one."""
+    return bool(node.is_Pow and node.exp.is_Rational and node.exp.q == 2)
+
+
+@dataclass(frozen=True)
+class Ratio(_Field):
+    top: Poly
+    bottom: Poly
+    among: Ratios
+
+    def __len__(self) -> int:
+        return len(self.top) + len(self.bottom)
 
     def __add__(self, other: Scalar) -> Scalar:
         if isinstance(other, Ratio):
-            return self._new(*add((self.top, self.bottom), (other.top, other.bottom)))
+            return self.among.quotient(*add((self.top, self.bottom), (other.top, other.bottom)))
         if isinstance(other, int):
-            return Ratio(self.top + other * self.bottom, self.bottom, self.most_terms)
+            return Ratio(self.top + other * self.bottom, self.bottom, self.among)
         return NotImplemented
 
     def __mul__(self, other: Scalar) -> Scalar:
         if isinstance(other, Ratio):
             (a, d), (c, b) = lowest_terms(self.top, other.bottom), lowest_terms(other.top, self.bottom)
-            return self._new(multiply(a, c), multiply(b, d))
-        return self._new(self.top * other, self.bottom) if isinstance(other, int) else NotImplemented
+            return self.among.quotient(multiply(a, c), multiply(b, d))
+        return self.among.quotient(self.top * other, self.bottom) if isinstance(other, int) else NotImplemented
+
+    @property
+    def expression(self) -> sp.Expr:
+        return self.among.ring.expression(self.top) / self.among.ring.expression(self.bottom)
 
     def inverse(self) -> "Ratio":
-        return self._new(self.bottom, self.top)
+        return self.among.quotient(self.bottom, self.top)
 
 
 @dataclass(frozen=True)
@@ -118,7 +159,7 @@ def _merit(number: Scalar) -> Any:
     if isinstance(number, Complex):
         return max(_merit(number.real), _merit(number.imaginary))
     if isinstance(number, Ratio):
-        return 0 if number.top.is_zero() else 1 / (len(number.top) + len(number.bottom))
+        return 0 if number.top.is_zero() else 1 / len(number)
     return 0 if number.contains(0) else number.abs_lower()
 
 

@@ -63,13 +63,12 @@ def _deflated(weights: Weights, divisor: Weights) -> list[sp.Expr]:
 
 
 def alone(factors: Sequence[Weights], position: int, crossing: str, kind: str) -> Iterator[Formula]:
-    """The conditions under which one factor's crossing is the only one, and is not a strong resonance."""
+    """The conditions under which one factor's crossing is the only one."""
     own = factors[position]
     divisor = [sp.Integer(1 if crossing == "flip" else -(kind == "map"))]
     if crossing == "pair":
         pair = pair_of(own, kind)
         divisor = [-pair, sp.S.One] if kind == "map" else [sp.S.Zero, pair]
-        yield from (nonzero(pair), nonzero(pair + 1)) if kind == "map" else ()
     for weights in filter(None, [*factors[:position], _deflated(own, divisor), *factors[position + 1 :]]):
         for name, expression in crossings(weights, kind).items():
             saddle = logic.negation(is_complex(pair_of(weights, kind), kind)) if name == "pair" else logic.FALSE

@@ -1,13 +1,11 @@
 """Local stability from a Jacobian, block by block, cut down to the conditions that bind."""
 
 from collections.abc import Sequence
-from itertools import islice
 
 import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.conditions import length, simplify
-from weedsym._algebra.enclosures import holds_at
 from weedsym._algebra.logic import FALSE, Formula, all_of, positive
 from weedsym._algebra.regions import Region
 from weedsym._analysis.mmatrix import Elimination
@@ -36,10 +34,10 @@ def binding(expressions: Sequence[sp.Expr], region: Region, groups: Sequence[sp.
         return short
     # A long criterion reads best in its coefficients, so it is kept as it is unless it can be dropped.
     inside = region.given(short)
-    points = list(islice(inside.samples(*logic.symbols_of(all_of(long)), tries=200, generic=False), 100))
 
     def always_holds(part: Formula) -> bool:
-        plausible = length(part) <= _LONGEST_TO_PROVE and all(holds_at(part, point) for point in points)
-        return plausible and logic.truth(part, inside.signs) is True
+        if length(part) > _LONGEST_TO_PROVE or inside.given(logic.negation(part)).has_sample():
+            return False
+        return logic.truth(part, inside.signs) is True
 
     return all_of([short, *(part for part in long if not always_holds(part))])

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from weedsym._analysis.classification import Bifurcation, NormalForm
 from weedsym._analysis.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
 from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.values import as_one_number
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
@@ -37,6 +39,7 @@ class Threshold:
         criticality: supercritical or subcritical, if that is proved throughout `condition`.
         direction: likewise forward or backward, where something absent invades.
         coefficient: the normal form's, if it is short. Negative means supercritical, or forward.
+        degeneracy: why it is degenerate, or "".
         equilibrium: the item of `equilibria(model)` on which it lies.
     """
 
@@ -50,6 +53,7 @@ class Threshold:
     criticality: str | None = None
     direction: str | None = None
     coefficient: sp.Expr | None = None
+    degeneracy: str = ""
 
     def __repr__(self) -> str:
         words = " ".join(filter(None, [self.direction, self.criticality, self.kind]))
@@ -155,7 +159,8 @@ class _Search:
 
     def _refine(self, bifurcation: Bifurcation) -> None:
         self.forms[bifurcation] = NormalForm(bifurcation.condition)
-        self.forms[bifurcation] = bifurcation.normal_form()
+        with suppress(ZeroDivisionError):  # Roots that are multiples of each other can hide a zero.
+            self.forms[bifurcation] = bifurcation.normal_form()
 
 
 def _where(equilibrium: Equilibrium) -> str:
@@ -171,7 +176,7 @@ def _same(new: CriticalPoint, known: CriticalPoint) -> bool:
 
 
 def _threshold(bifurcation: Bifurcation, parameter: sp.Symbol, form: NormalForm | None) -> Threshold:
-    point = dict(bifurcation.critical.place)
+    point = {symbol: as_one_number(value) for symbol, value in bifurcation.critical.place.items()}
     value, form = point.pop(parameter), form or NormalForm(bifurcation.critical.exists)
     roots = definitions(symbols_in(sp.Tuple(value, *point.values())))
     equations = [logic.zero(substitute(side, root.names)) for root in roots for side in root.equations]
@@ -184,6 +189,7 @@ def _threshold(bifurcation: Bifurcation, parameter: sp.Symbol, form: NormalForm 
         tuple(map(logic.to_sympy, equations)),
         bifurcation.crossing.equilibrium,
         coefficient=form.coefficient,
+        degeneracy=bifurcation.degeneracy,
     )
     if form.sign and item.kind not in ("fold", "transcritical"):
         item = replace(item, criticality="supercritical" if form.sign < 0 else "subcritical")

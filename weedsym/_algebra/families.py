@@ -1,0 +1,100 @@
+"""Solutions put back together, after the cases of an elimination have cut them apart."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.conditions import simplify
+from weedsym._algebra.elimination import Branch
+from weedsym._algebra.groebner import follow_from
+from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.logic import FALSE, Formula, Sign, all_of, any_of, conjuncts
+from weedsym._algebra.regions import Region
+from weedsym._algebra.rings import ring_of
+from weedsym._algebra.roots import Definition
+from weedsym._algebra.trees import is_finite, substitute
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`point` holds where `exists` does. `relations` says the same of the unknowns, without solving for them."""
+
+    point: Mapping[sp.Symbol, sp.Expr]
+    exists: Formula
+    relations: Formula
+    definition: Definition | None = None
+    free: tuple[sp.Symbol, ...] = ()
+
+
+def has_value(*expressions: sp.Expr) -> list[Formula]:
+    defined = [logic.nonzero(pole) for expression in expressions for pole in logic.poles(expression)]
+    return defined + [part for expression in expressions for part in conjuncts(logic.is_real(expression))]
+
+
+def widened(family: Branch, start: Branch, region: Region) -> Branch:
+    """The family without the holes that the cases left in it, if it solves the system there too."""
+    defined = all_of(has_value(*family.values.values(), *family.equations))
+    condition = all_of([logic.at(start.condition, family.values), defined])
+    inside = region.given(condition)
+    with suppress(GaveUp, ZeroDivisionError):
+        sides = [inside.normal(substitute(side, family.values)) for side in start.equations]
+        divisors = [*map(inside.normal, family.equations)]
+        ring = ring_of([*sides, *divisors])
+        if follow_from([ring.fraction(side)[0] for side in sides], [ring.fraction(by)[0] for by in divisors]):
+            ties = [logic.zero(x - value) for x, value in family.values.items()]
+            return replace(family, condition=condition, history=all_of([start.condition, defined, *ties]))
+    return family
+
+
+def merged(
+    solutions: Sequence[Solution], condition: Formula, region: Region, groups: Sequence[sp.Expr]
+) -> list[Solution]:
+    """The same points, with each solution that continues another, or lies on it, made part of it."""
+    kept = dict(enumerate(solutions))
+    for k in sorted(kept, key=lambda k: (len(solutions[k].free), -k)):
+        part = kept[k]
+        for j, whole in kept.items():
+            if j != k and (whole.free or whole.point == part.point) and len(whole.free) >= len(part.free):
+                if whole.free and _lies_on(part, whole, condition, region):
+                    del kept[k]
+                    break
+                if _continues(part, whole):
+                    kept[j] = _joined(kept.pop(k), whole, condition, region, groups)
+                    break
+    return list(kept.values())
+
+
+def _lies_on(part: Solution, whole: Solution, condition: Formula, region: Region) -> bool:
+    claim = logic.at(whole.relations, part.point)
+    if claim == FALSE or not is_finite(sp.Tuple(*(atom.expression for atom in logic.atoms(claim)))):
+        return False
+    return region.given(part.exists, logic.at(condition, part.point)).proves(claim)
+
+
+def _continues(part: Solution, whole: Solution) -> bool:
+    """Whether the whole's formulas give the part too."""
+    if part.definition or whole.definition or not set(part.free) <= set(whole.free):
+        return False
+    at = {x: part.point[x] for x in whole.free}
+    return all(substitute(value, at) == part.point[x] for x, value in whole.point.items())
+
+
+def _joined(part: Solution, whole: Solution, condition: Formula, region: Region, groups: Sequence[sp.Expr]) -> Solution:
+    where = all_of([part.exists, *(logic.zero(x - part.point[x]) for x in whole.free)])
+    signs = [own for own in conjuncts(condition) if isinstance(own, Sign) and own.expression in whole.free]
+    exists = _either(whole.exists, where, region.given(*signs), groups)
+    ties = [logic.zero(x - value) for x, value in whole.point.items()]
+    return replace(whole, exists=exists, relations=all_of([exists, *signs, *ties]))
+
+
+def _either(first: Formula, second: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:
+    """One condition if two neighbours make one: `x < 1 or x = 1`, `0 < x < 1 or 1 <= x < 2`."""
+    either = any_of([first, second])
+    bounds = [part for side in (first, second) for part in conjuncts(side)]
+    closed = [Sign(part.expression, part.allowed | logic.ZERO) for part in bounds if isinstance(part, Sign)]
+    inside = region.given(either)
+    hull = all_of(part for part in bounds + closed if inside.proves(part))
+    return simplify(hull if region.given(hull).proves(either) else either, region, groups)
