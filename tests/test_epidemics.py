@@ -223,3 +223,8 @@ def test_a_split_that_needs_more_says_so():
     subject = build({"S": "L - d*S - b*S*I", "I": "b*S*I + v*I - m*I"})
     diagnosis = checked(subject, "formula", "b*L/(d*(m - v))", ws.r0(subject)).diagnosis
     assert "same threshold" in diagnosis and re.search("provided that (m > v|v < m)", diagnosis)
+
+
+def test_fixing_parameters_keeps_the_split_and_the_susceptible_state():
+    closed = ws.Flow({"S": "-b*S*I/N", "I": "b*S*I/N - c*I", "R": "c*I"}, "b, c, N > 0")
+    assert ws.r0(closed.at({"b": 3, "c": 2, "N": 111})).value == sp.Rational(3, 2)

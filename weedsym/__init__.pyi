@@ -15,8 +15,11 @@ from ._analysis.schwarzian import schwarzian as schwarzian
 from ._analysis.sensitivity import effects as effects
 from ._analysis.sensitivity import elasticity as elasticity
 from ._analysis.sensitivity import sensitivity as sensitivity
+from ._analysis.thresholds import thresholds as thresholds
 from ._claims.paper import Paper as Paper
 from ._errors import WeedsymError as WeedsymError
+from ._model.loading import load as load
 from ._model.models import Flow as Flow
 from ._model.models import Map as Map
 from ._numeric.simulation import simulate as simulate
+from ._report.analysis import analyze as analyze

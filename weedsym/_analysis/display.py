@@ -46,7 +46,14 @@ class Display:
         return self._parts[expression]
 
     def _part(self, form: sp.Basic) -> Part:
-        return Part(form, tuple((name, meaning) for meaning, name in self._parts.items() if name in symbols_in(form)))
+        where: dict[sp.Symbol, sp.Expr] = {}
+        pending = [form]
+        for shown in pending:
+            for meaning, name in self._parts.items():
+                if name in symbols_in(shown) and name not in where:
+                    where[name] = substitute(meaning, {x: inner for x, inner in self._parts.items() if x != meaning})
+                    pending.append(where[name])
+        return Part(form, tuple(where.items()))
 
     def _coordinates(self) -> list[sp.Expr]:
         values = [self.namer.expression(value) for value in self.item.point.values()]
@@ -55,9 +62,10 @@ class Display:
         ]
         divisors = [n.base for n in nodes(*values) if n.is_Pow and n.exp == -1 and size(n.base) > _LONGEST_INLINE // 2]
         shared = [base for base in divisors if sum(base in nodes(value) for value in values) > 1]
-        names = {
-            part: self._name(part, stem) for stem, parts in (("Delta", radicands), ("D", shared)) for part in parts
-        }
+        # The B of (sqrt(B² - 4AC) - B)/(2A).
+        squared = [n.base for n in nodes(*radicands) if n.is_Pow and n.exp == 2 and size(n.base) > _LONGEST_INLINE // 2]
+        kinds = ("Delta", radicands), ("B", squared), ("D", shared)
+        names = {part: self._name(part, stem) for stem, parts in kinds for part in parts}
         return [substitute(value, names) for value in values]
 
     def point(self) -> Part:
@@ -68,6 +76,9 @@ class Display:
         named = self.namer.condition(formula)
         parts = {**self._parts, **{sp.Add(*[-t for t in x.args]): -name for x, name in self._parts.items() if x.is_Add}}
         return logic.map_atoms(named, lambda atom: _turned(substitute(atom.expression, parts), atom.allowed))
+
+    def condition(self, formula: Formula) -> Part:
+        return self._part(logic.to_sympy(self._short(formula)))
 
     def exists(self) -> Part:
         item = self.item

@@ -4,6 +4,7 @@ The Jacobian of the counted states is F - V for a flow, and F + T for a map, wit
 """
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -93,9 +94,25 @@ def r0(
     automatic = births is None and states is None and at is None
     if automatic and "r0" in model._memo:
         return model._memo["r0"]
-    result = limited("R0", checked_limit(time_limit), lambda: _derive(model, births, states, at))
+    result = _inherited(model, checked_limit(time_limit) / 2) if automatic else None
+    result = result or limited("R0", checked_limit(time_limit), lambda: _derive(model, births, states, at))
     model._memo.setdefault("r0 by value", {})[result.value] = result
     return model._memo.setdefault("r0", result) if automatic else result
+
+
+def _inherited(model: Model, seconds: float) -> Reproduction | None:
+    """Numbers hide structure, such as the N of S/N, so a model with values put in keeps the split it had in symbols."""
+    if model._source is None:
+        return None
+    general, fixed = model._source
+    with suppress(WeedsymError):
+        split = r0(general, time_limit=seconds)
+        births = {x: substitute(terms, fixed) for x, terms in split.births.items()}
+        closed = symbols_in(sp.Tuple(*split.point.values())) <= set(general.parameters)
+        at = {x: substitute(value, fixed) for x, value in split.point.items()} if closed else None
+        if logic.at(logic.from_sympy(split.valid), fixed) != FALSE:
+            return limited("R0", seconds, lambda: _derive(model, births, split.states, at))
+    return None
 
 
 def result_behind(value: sp.Expr, model: Model) -> Reproduction | None:

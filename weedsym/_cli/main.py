@@ -29,7 +29,20 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--show", metavar="LABEL", action="append", help="only this claim, with its proof or witness")
     check.add_argument("--json", action="store_true", help="print the results as JSON")
     _add_time_limit(check, "claim")
+
+    analyze = commands.add_parser("analyze", help="derive a model's equilibria, stability, R0 and thresholds")
+    _add_model(analyze)
+    analyze.add_argument("--vary", metavar="NAME", action="append", help="find the thresholds in this parameter")
+    analyze.add_argument("--json", action="store_true", help="print the results as JSON")
+    _add_time_limit(analyze, "step")
     return parser
+
+
+def _add_model(command: argparse.ArgumentParser) -> None:
+    command.add_argument("model", metavar="MODEL", help="a .toml file; a .py file, which is run; or a bundled paper")
+    command.add_argument(
+        "--at", metavar="NAME=VALUE", nargs="+", action="extend", default=[], help="fix these parameters"
+    )
 
 
 def _add_time_limit(command: argparse.ArgumentParser, unit: str) -> None:

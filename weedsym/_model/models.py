@@ -23,6 +23,7 @@ class Model:
         states, parameters: tuples of the user's own symbols.
         rhs: the right-hand side for each state.
         values: the baseline values, which are not substituted.
+        start: the state that simulations begin from, where none is given.
         names: groups of parameters that results may use by name.
         domain: the conditions on parameters and states, as SymPy conditions.
     """
@@ -32,9 +33,11 @@ class Model:
     parameters: tuple[sp.Symbol, ...]
     rhs: ByName[sp.Expr]
     values: ByName[sp.Expr]
+    start: ByName[sp.Expr]
     names: ByName[sp.Expr]
     time: sp.Symbol | None
     nonnegative: bool
+    _source: "tuple[Model, dict[sp.Symbol, sp.Expr]] | None"  # What `at` made this model from.
 
     def __init__(
         self,
@@ -45,6 +48,7 @@ class Model:
         time: Given = None,
         *,
         names: Mapping[Given, Given] | None = None,
+        start: Mapping[Given, Given] | None = None,
     ) -> None:
         if not isinstance(equations, Mapping) or not equations:
             raise WeedsymError("A model needs its equations as a dictionary, such as {'N': 'r*N*(1 - N)'}.")
@@ -69,10 +73,12 @@ class Model:
         self.parameters = tuple(by_name(set(self._vocabulary.meanings.values()) - {*self.states, self.time}))
         self.names = ByName({name: self._define(name, group) for name, group in groups.items()})
         self.rhs = ByName({x: self._vocabulary.adopt(side, "") for x, side in zip(self.states, sides, strict=True)})
-        self.nonnegative = bool(nonnegative)
+        self.nonnegative, self._source = bool(nonnegative), None
         signs = all_of(self._declared_sign(symbol) for symbol in declared)
         self._set_domain(self._vocabulary.conditions(all_of([signs, condition]), "the domain"))
         self.values = ByName(self._read_values(values))
+        first = {self._vocabulary.symbol(key, self.states, "state"): value for key, value in _items(start, "start")}
+        self.start = ByName(self._read_values(first, starts=True))
 
     def _define(self, name: sp.Symbol, group: sp.Expr) -> sp.Expr:
         meaning = self._vocabulary.adopt(group, f"the definition of {name}")
@@ -124,14 +130,14 @@ class Model:
         """The model with these parameters fixed. Their names still read as the numbers."""
         fixed = self._read_values(values)
         model = object.__new__(type(self))
-        model.states, model.time, model.nonnegative = self.states, self.time, self.nonnegative
+        model.states, model.time, model.nonnegative, model.start = self.states, self.time, self.nonnegative, self.start
         model.parameters = tuple(parameter for parameter in self.parameters if parameter not in fixed)
         model.rhs = ByName({state: substitute(side, fixed) for state, side in self.rhs.items()})
         for state, side in model.rhs.items():
             if not is_finite(side) or sp.I in nodes(side):
                 raise WeedsymError(f"The equation for {state} has no real value at {_shown(fixed, set(fixed))}.")
         meanings = {name: substitute(meaning, fixed) for name, meaning in self._vocabulary.meanings.items()}
-        model._vocabulary = Vocabulary(meanings)
+        model._vocabulary, model._source = Vocabulary(meanings), (self, fixed)
         model.names = ByName({name: meanings[name.name] for name in self.names if symbols_in(meanings[name.name])})
         model._set_domain(logic.at(self._space.condition, fixed))
         model.values = ByName({symbol: value for symbol, value in self.values.items() if symbol not in fixed})
@@ -169,7 +175,8 @@ class Model:
         return {}
 
     def _identity(self) -> tuple[Any, ...]:
-        return (self.kind, tuple(self.rhs.items()), self._space.condition, frozenset(self.values.items()), self.time)
+        numbers = frozenset([*self.values.items(), *self.start.items()])
+        return (self.kind, tuple(self.rhs.items()), self._space.condition, numbers, self.time)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._identity() == other._identity()

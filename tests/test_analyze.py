@@ -1,0 +1,115 @@
+"""`analyze`, from Python and from the command line, against textbook results."""
+
+import json
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+import weedsym as ws
+from weedsym._cli.main import main
+
+EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
+
+
+def said(model, **options):
+    return " ".join(str(ws.analyze(model, **options)).split())
+
+
+def record(capsys, *arguments):
+    assert main(["analyze", *map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("name", "phrases"),
+    [
+        ("ricker", ["point N = K", "stable if r < 2", "globally if r <= 2", "flip at r = 2 (supercritical)"]),
+        ("seir", ["S = 1/R0", "exists if R0 > 1", "stable if R0 < 1", "forward", "R0 = 4.329"]),
+        ("weed", ["R0 = beta/(1 - gamma)", "N = (R0 - 1)/a", "globally wherever it exists", "It is positive"]),
+        ("stages", ["R0 = f*s/(1 - p)", "growth factor"]),
+        ("predator_prey", ["N = m/(a*(e - h*m))", "hopf", "1.33333 1.11111 yes"]),
+    ],
+)
+def test_the_examples_read_as_in_a_textbook(name, phrases):
+    text = said(ws.load(EXAMPLES / f"{name}.toml"))
+    assert [phrase for phrase in phrases if phrase not in text] == []
+    assert "Missing" not in text
+
+
+def test_a_conserved_total_is_stable_on_each_level():
+    analysis = ws.analyze(ws.Flow({"x": "-a*x + b*y", "y": "a*x - b*y"}, "a, b > 0"))
+    assert analysis.conserved == (sum(analysis.model.states),)
+    text = " ".join(str(analysis).split())
+    assert "on each level of x + y, wherever it exists" in text
+    assert "the rest -a - b" in text
+    assert "unstable" not in text
+
+
+def test_the_weights_of_a_total_may_hold_parameters():
+    model = ws.Flow({"S": "d*x/Y - m*S*x/(Y*(k + S))", "x": "m*S*x/(k + S) - d*x"}, "d, m, k, Y > 0")
+    S, x, Y = sp.symbols("S x Y")
+    assert ws.analyze(model, vary=[]).conserved == (S + x / Y,)
+
+
+def test_families_whose_coordinates_depend_on_each_other():
+    model = ws.Flow({"S": "c*I - b*S*I/(S + I)", "I": "b*S*I/(S + I) - c*I"}, "b, c > 0")
+    b, c, eigenvalue = sp.symbols("b c lambda")
+    assert sp.expand(ws.equilibria(model)[1].charpoly - eigenvalue * (eigenvalue + b - c)) == 0
+
+
+@pytest.mark.parametrize(
+    ("model", "phrase"),
+    [
+        (ws.Flow({"x": "x*(a - y)", "y": "y*(x - b)"}, "a, b > 0"), "a pair of eigenvalues lies on the imaginary axis"),
+        (ws.Flow({"x": "-x**3"}), "not hyperbolic: an eigenvalue is 0"),
+        (ws.Map({"x": "3*x*(1 - x)"}), "not hyperbolic: an eigenvalue is -1"),
+        (ws.Flow({"x": "y", "y": "x"}, nonnegative=False), "stable no"),
+        (ws.Map({"x": "f*x", "y": "s*x + p*y"}, ["f, s > 0", "0 < p < 1"]), "special case"),
+        (ws.Flow({"x": "x*(r*(1 + cos(t)) - x)"}, "r > 0", time="t"), "its average over a period"),
+    ],
+)
+def test_degenerate_cases_are_called_what_they_are(model, phrase):
+    assert phrase in said(model)
+
+
+def test_what_passes_its_limit_is_named_and_the_rest_arrives():
+    states = range(8)
+    equations = {f"x{i}": f"x{i}*(r{i} - {' - '.join(f'a{i}{j}*x{j}' for j in states)})" for i in states}
+    analysis = ws.analyze(ws.Flow(equations), time_limit=1)
+    assert "Fix some" in analysis.missing["equilibria"]
+    assert "Missing" in str(analysis)
+    assert "dx7/dt" in str(analysis)
+
+
+def test_json_at_numbers(capsys):
+    found = record(capsys, EXAMPLES / "ricker.toml", "--at", "r=2.5", "--at", "K=10")
+    assert [(item["numbers"], item["stable"]) for item in found["equilibria"]] == [
+        ({"N": 0}, False),
+        ({"N": 10}, False),
+    ]
+    assert found["complete"]
+
+
+def test_json_in_symbols(capsys):
+    found = record(capsys, EXAMPLES / "predator_prey.toml", "--vary", "K")
+    K, a, e, h, m = sp.symbols("K a e h m")
+    values = {item["kind"]: sp.sympify(item["value"]) for item in found["thresholds"]}
+    assert sp.cancel(values["hopf"] - (e + h * m) / (a * h * (e - h * m))) == 0
+    assert sp.cancel(sp.sympify(found["r0"]["value"]) - e * a * K / (m * (1 + a * h * K))) == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [
+        (["--at", "r"], "name=value"),
+        (["--at", "k=2"], "Did you mean 'K'"),
+        (["--at", "r=-1"], "outside the domain"),
+        (["--at", "r=1", "r=2"], "two values"),
+        (["--vary", "N"], "Unknown parameter"),
+        (["--time-limit", "0"], "positive number"),
+    ],
+)
+def test_bad_arguments(capsys, arguments, phrase):
+    assert main(["analyze", str(EXAMPLES / "ricker.toml"), *arguments]) == 2
+    assert phrase in capsys.readouterr().err

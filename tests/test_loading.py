@@ -1,0 +1,85 @@
+"""Model files, and what is said of bad ones."""
+
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+import weedsym as ws
+
+WEED = """kind = "map"
+domain = ["beta, a > 0", "0 < gamma < 1"]
+[equations]
+N = "beta*N/(1 + a*N) + gamma*N"
+[values]
+beta = 1.4
+"""
+
+
+def load(tmp_path, text, name="model.toml"):
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    return ws.load(tmp_path / name)
+
+
+def test_a_file_gives_the_model_that_python_builds(tmp_path):
+    built = ws.Map({"N": "beta*N/(1 + a*N) + gamma*N"}, ["beta, a > 0", "0 < gamma < 1"], {"beta": "7/5"})
+    assert load(tmp_path, WEED) == built
+    assert load(tmp_path, "format = 1\n" + WEED) == built
+
+
+def test_every_digit_of_a_value_is_kept(tmp_path):
+    model = load(tmp_path, WEED + "a = 0.100_000_000_000_000_000_01\ngamma = 25e-2")
+    assert model.values["a"] == sp.Rational(10**19 + 1, 10**20)
+    assert model.values["gamma"] == sp.Rational(1, 4)
+
+
+def test_the_optional_keys(tmp_path):
+    text = 'kind = "flow"\ntime = "t"\nnonnegative = false\n[equations]\nx = "k*sin(t) - x"\n'
+    model = load(tmp_path, text + '[names]\nk = "a/b"\n[start]\nx = -2')
+    assert (model.kind, model.time.name, model.nonnegative) == ("flow", "t", False)
+    assert [parameter.name for parameter in model.parameters] == ["a", "b"]
+    assert model.start["x"] == -2
+
+
+@pytest.mark.parametrize(
+    ("text", "phrase"),
+    [
+        (WEED.replace("[equations]", "[equation]"), "Did you mean 'equations'"),
+        (WEED.replace('"map"', '"mop"'), "Did you mean 'map'"),
+        (WEED.replace('kind = "map"', ""), 'kind = "map"'),
+        (WEED.replace("beta = 1.4", "bta = 1.4"), "Did you mean 'beta'"),
+        (WEED.replace("1.4", "inf"), "not a finite number"),
+        (WEED.replace("1.4", "[1, 2]"), r"beta in \[values\]"),
+        (WEED.replace("1.4", "-1"), "outside the domain"),
+        (WEED.replace("a*N)", "a*N"), r"N in \[equations\]"),
+        (WEED.replace('N = "', "N = "), "not valid TOML"),
+        (WEED + 'domain = ["a < 3"]', "Move it above"),
+        ("format = 2\n" + WEED, "Upgrade"),
+        ('kind = "map"', r"\[equations\]"),
+        ('kind = "map"\nequations = "N"', "must be a table"),
+        ("domain = " + "[" * 5000, "nested too deeply"),
+        (WEED.replace("gamma*N", "__import__('os').getcwd()"), r"N in \[equations\]"),
+    ],
+    ids=range(15),
+)
+def test_a_bad_file_is_named_with_its_fault(tmp_path, text, phrase):
+    with pytest.raises(ws.WeedsymError, match=phrase) as caught:
+        load(tmp_path, text)
+    assert "model.toml" in str(caught.value)
+
+
+def test_a_python_file_gives_its_one_model_or_the_one_called_model(tmp_path):
+    first = "import weedsym as ws\none = ws.Map({'x': 'r*x'})\n"
+    assert load(tmp_path, first, "a.py").kind == "map"
+    assert load(tmp_path, first + "model = ws.Flow({'x': 'r*x'})", "b.py").kind == "flow"
+    with pytest.raises(ws.WeedsymError, match="several models: one, two"):
+        load(tmp_path, first + "two = ws.Flow({'x': 'r*x'})", "c.py")
+    with pytest.raises(ws.WeedsymError, match="defines no model"):
+        load(tmp_path, "x = 1", "d.py")
+
+
+def test_what_is_no_model_file_is_refused(tmp_path):
+    with pytest.raises(ws.WeedsymError, match="no file"):
+        ws.load(tmp_path / "absent.toml")
+    with pytest.raises(ws.WeedsymError, match=r"ends in \.toml"):
+        ws.load(Path(__file__).parents[1] / "README.md")

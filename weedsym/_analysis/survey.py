@@ -1,0 +1,237 @@
+"""Every analysis that applies to a model. A step that gives up is named, and the others still arrive."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import holds_at
+from weedsym._algebra.limits import GaveUp, checked_limit, within
+from weedsym._algebra.roots import definitions
+from weedsym._algebra.solutions import with_roots
+from weedsym._algebra.trees import nodes, size, substitute, symbols_in
+from weedsym._analysis.degenerate import Failure, conserved_totals, failure, transverse_factors, transverse_stability
+from weedsym._analysis.display import Display, Part
+from weedsym._analysis.equilibria import Equilibria, equilibria
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.forcing import averaged
+from weedsym._analysis.global_stability import GlobalStability
+from weedsym._analysis.growth import Growth, growth
+from weedsym._analysis.linearisation import raw_jacobian
+from weedsym._analysis.naming import Namer
+from weedsym._analysis.reproduction import Reproduction, r0
+from weedsym._analysis.schwarzian import schwarzian
+from weedsym._analysis.thresholds import Thresholds, thresholds
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import ByName, Given
+from weedsym._notation.prose import Line
+
+Value = TypeVar("Value")
+
+_MOST_EQUILIBRIA_FOR_THRESHOLDS = 8
+_MOST_PARAMETERS_TO_VARY = 3
+
+
+@dataclass(eq=False)
+class Finding:
+    """What is known of one equilibrium, in the form to print. None is a step that did not finish or apply."""
+
+    item: Equilibrium
+    display: Display
+    point: Part
+    exists: Part
+    stable: Part | None = None  # For a family: across it.
+    failure: Failure | None = None
+    is_global: Part | None = None
+    argument: tuple[Line, ...] = ()
+    factors: list[list[sp.Expr]] = field(default_factory=list)  # For a family: those across it.
+    across: sp.Basic | None = None  # These two are in the parameters alone.
+    globally: sp.Basic | None = None
+
+
+class Survey:
+    """The results of `analyze`. One that does not apply, or did not finish, is None.
+
+    Attributes:
+        model: the model that was analysed; for a forced one, its average.
+        equilibria, r0, growth, schwarzian: as the functions of those names give them.
+        conserved: the weighted sums of states that never change.
+        thresholds: for each parameter that was varied, its thresholds.
+        baseline: the equilibria at the model's values, if it has one for every parameter.
+        missing: why each step that did not finish did not.
+    """
+
+    def __init__(self, model: Model, vary: Iterable[Given] | None, time_limit: float) -> None:
+        self._given, self._seconds = require_model(model), checked_limit(time_limit)
+        chosen = [vary] if isinstance(vary, str | sp.Symbol) else vary
+        varied = [model._vocabulary.symbol(name, model.parameters, "parameter") for name in chosen or ()]
+        self.missing: dict[str, str] = {}
+        self.model = model
+        if is_forced(model):
+            self.model = self._step("the average", lambda: averaged(model, time_limit=time_limit)) or model
+        self.conserved = self._step("conserved totals", lambda: conserved_totals(self.model)) or ()
+        self.equilibria: Equilibria | None = self._equilibria("equilibria", self.model)
+        self.r0: Reproduction | None = self._optional("R0", r0)
+        self.growth: Growth | None = self._optional("the growth rate", growth) if self._has_stages() else None
+        self.schwarzian: sp.Expr | None = self._optional("the Schwarzian", schwarzian)
+        self._schwarzian_sign = self._step("the Schwarzian's sign", self._sign_of_schwarzian)
+        self._findings = self._describe("stability", self.equilibria, self._names())
+        self._exceptions = self._special_cases()
+        self._step("global stability", self._prove_global_stability)
+        self.thresholds = ByName(self._thresholds(self._covering() if vary is None else varied))
+        self.baseline: Equilibria | None = None
+        self._r0_at_baseline: sp.Expr | None = None
+        if self.model.parameters and set(self.model.parameters) <= set(self.model.values):
+            fixed = self._step("the baseline", lambda: self.model.at(self.model.values))
+            self.baseline = fixed and self._equilibria("equilibria at the values", fixed)
+            self._r0_at_baseline = self._step("R0 at the values", self._evaluate_r0)
+        self._at_baseline = self._describe("stability at the values", self.baseline, {})
+
+    def _step(self, name: str, step: Callable[[], Value]) -> Value | None:
+        try:
+            return within(self._seconds, step)
+        except (GaveUp, WeedsymError) as reason:
+            self.missing[name] = str(reason).rstrip(".")
+            return None
+
+    def _optional(self, name: str, analysis: Callable[..., Value]) -> Value | None:
+        """An analysis that refuses a model does not apply to it."""
+        try:
+            return within(self._seconds, lambda: analysis(self.model, time_limit=2 * self._seconds))
+        except GaveUp as reason:
+            self.missing[name] = str(reason)
+        except WeedsymError as error:
+            if isinstance(error.__context__, GaveUp):
+                self.missing[name] = str(error.__context__)
+        return None
+
+    def _equilibria(self, name: str, model: Model) -> Equilibria | None:
+        try:
+            return equilibria(model, time_limit=self._seconds)
+        except WeedsymError as error:
+            self.missing[name] = str(error).rstrip(".")
+            return None
+
+    def _evaluate_r0(self) -> sp.Expr | None:
+        if self.r0 is None:
+            return None
+        points = with_roots(self.model.values, symbols_in(sp.Tuple(self.r0.value, self.r0.valid)))
+        points = [point for point in points if symbols_in(self.r0.value) <= set(point)]
+        valid = [point for point in points if holds_at(logic.from_sympy(self.r0.valid), point)]
+        return substitute(self.r0.value, valid[0]) if len(valid) == 1 else None
+
+    def _has_stages(self) -> bool:
+        return self.r0 is not None and len(self.r0.states) == len(self.model.states) > 1
+
+    def _sign_of_schwarzian(self) -> int | None:
+        if self.schwarzian is None:
+            return None
+        region = self.model._space.given(*map(logic.positive, self.model.states if self.model.nonnegative else ()))
+        proved = (sign for sign in (0, -1, 1) if region.proves(logic.has_sign(self.schwarzian, frozenset({sign}))))
+        return next(proved, None)
+
+    def _names(self) -> dict[sp.Symbol, sp.Expr]:
+        if self.r0 is None or size(self.r0.value) < 3 or "R0" in self.model._vocabulary.meanings:
+            return {}
+        fixed = symbols_in(self.r0.value) and symbols_in(self.r0.value) <= set(self.model.parameters)
+        return {sp.Symbol("R0"): self.r0.value} if fixed and not isinstance(self.r0.value, sp.Max) else {}
+
+    def _describe(self, name: str, items: Equilibria | None, names: dict[sp.Symbol, sp.Expr]) -> list[Finding]:
+        found = [
+            Finding(item, Display(item, names), Part(sp.Tuple(*item.point.values())), Part(item.exists))
+            for item in items or ()
+        ]
+
+        def describe() -> None:
+            for finding in found:
+                finding.point, finding.exists = finding.display.point(), finding.display.exists()
+            for number, finding in enumerate(found):
+                try:
+                    _add_stability(finding)
+                except (GaveUp, WeedsymError) as reason:
+                    self.missing[f"{name} of equilibrium {number + 1}"] = str(reason).rstrip(".")
+
+        self._step(name, describe)
+        return found
+
+    def _special_cases(self) -> list[sp.Basic]:
+        cases = [] if self.equilibria is None else list(self.equilibria.exceptions)
+        if cases and (names := self._names()):
+            with suppress(GaveUp):
+                namer = Namer(names, self.model._region, self.model._groups)
+                return within(
+                    self._seconds, lambda: [logic.to_sympy(namer.condition(logic.from_sympy(c))) for c in cases]
+                )
+        return cases
+
+    def _prove_global_stability(self) -> None:
+        for finding in self._findings:
+            if finding.stable and finding.stable.form != sp.false and not finding.item.free:
+                with suppress(WeedsymError):
+                    condition, argument = GlobalStability(finding.item)._widest
+                    if argument.holds:
+                        finding.is_global, finding.argument = finding.display.condition(condition), argument.lines
+                        finding.globally = logic.to_sympy(condition)
+
+    def _covering(self) -> list[sp.Symbol]:
+        """Few parameters, of which each condition for existence or stability holds at least one."""
+        linear = not symbols_in(sp.Tuple(*raw_jacobian(self.model))) & set(self.model.states)
+        if linear or len(self._findings) > _MOST_EQUILIBRIA_FOR_THRESHOLDS:
+            return []
+        settled = [f.item for f in self._findings if f.stable and not f.item.free]
+        formulas = [*(f.item._solution.exists for f in self._findings), *(item._stable for item in settled)]
+        formulas += [logic.from_sympy(f.across) for f in self._findings if f.across is not None]
+        formulas += [logic.positive(self.r0.value - 1)] if self.r0 else []
+        left = [atom.expression for formula in formulas for atom in logic.atoms(formula)]
+        chosen: list[sp.Symbol] = []
+        while (options := [p for p in self.model.parameters if any(p in _involved(part) for part in left)]) and (
+            len(chosen) < _MOST_PARAMETERS_TO_VARY
+        ):
+            chosen.append(max(options, key=lambda p: (sum(p in _involved(x) for x in left), *self._appeal(p))))
+            left = [part for part in left if chosen[-1] not in _involved(part)]
+        return chosen
+
+    def _appeal(self, parameter: sp.Symbol) -> tuple[int, ...]:
+        """A rate of birth or infection first, and then whatever the equations hold least often."""
+        births = [term for terms in self.r0.births.values() for term in sp.Add.make_args(terms)] if self.r0 else []
+        return sum(parameter in sp.Mul.make_args(term) for term in births), -sum(
+            parameter in node.args for node in nodes(*self.model.rhs.values())
+        )
+
+    def _thresholds(self, parameters: list[sp.Symbol]) -> dict[sp.Symbol, Thresholds]:
+        found = {}
+        for parameter in parameters:
+            try:
+                found[parameter] = thresholds(self.model, parameter, time_limit=self._seconds / len(parameters))
+            except WeedsymError as error:
+                self.missing[f"thresholds in {parameter}"] = str(error).rstrip(".")
+        return found
+
+
+def is_forced(model: Model) -> bool:
+    return model.time in symbols_in(sp.Tuple(*model.rhs.values()))
+
+
+def _involved(expression: sp.Expr) -> frozenset[sp.Symbol]:
+    symbols = symbols_in(expression)
+    return symbols.union(*(logic.symbols_of(definition.formula) for definition in definitions(symbols)))
+
+
+def _add_stability(finding: Finding) -> None:
+    item = finding.item
+    if item.free:
+        if (factors := transverse_factors(item)) is None:
+            raise GaveUp("the eigenvalues along the family could not be told from the others")
+        across = transverse_stability(item, factors)
+        finding.factors, finding.across = factors, logic.to_sympy(across)
+        finding.stable = finding.display.condition(across)
+    else:
+        finding.stable = finding.display.stable()
+    if finding.stable.form == sp.false:
+        finding.failure = Failure.UNKNOWN
+        with suppress(GaveUp):
+            finding.failure = failure(item, finding.factors if item.free else item._all_factors)

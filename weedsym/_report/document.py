@@ -1,0 +1,60 @@
+"""One tree for every document. Words stay apart from mathematics, so each renderer can escape one and set the other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from weedsym._algebra.trees import size
+from weedsym._notation.prose import Line
+
+LONGEST_PRINTED = 1500
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    line: Line
+
+
+@dataclass(frozen=True)
+class Maths:
+    """A displayed `left = value`, or a bare value. `marked` holds the indices of entries to box."""
+
+    value: Any
+    left: sp.Basic | None = None
+    marked: frozenset[tuple[int, ...]] = frozenset()
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Short headings, each with what is said under it."""
+
+    items: Sequence[tuple[str, Line]]
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[Line]
+    rows: Sequence[Sequence[Line]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """The outermost one is the document."""
+
+    title: Line
+    blocks: Sequence["Block"]
+
+
+Block: TypeAlias = Paragraph | Maths | Facts | Table | Section
+
+
+def words(*line: Any) -> Paragraph:
+    return Paragraph(line)
+
+
+def too_long(value: Any) -> str:
+    """What to say in place of a value that nobody could read, or ""."""
+    length = size(sp.Tuple(*value) if isinstance(value, tuple | sp.MatrixBase) else sp.sympify(value, strict=True))
+    return f"(a formula of {length:,} symbols, too long to print)" if length > LONGEST_PRINTED else ""

@@ -1,0 +1,101 @@
+"""Wording that several sections share."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.roots import Definition, definitions
+from weedsym._algebra.trees import derivative, substitute, symbols_in
+from weedsym._analysis.display import Part
+from weedsym._notation.prose import Line, joined
+from weedsym._report.forms import Between, Several
+
+_MOST_TOGETHER = 8
+
+
+def equal(left: Any, right: Any) -> sp.Basic:
+    return sp.Eq(left, right, evaluate=False)
+
+
+def listed(values: Iterable[Any]) -> Line:
+    return joined([(value,) for value in values])
+
+
+def assignments(values: Mapping[sp.Symbol, sp.Expr]) -> Line:
+    return listed(equal(symbol, _as_typed(value)) for symbol, value in values.items())
+
+
+def _as_typed(value: sp.Expr) -> sp.Expr:
+    """1.8, not 9/5."""
+    ends = value.is_Rational and not value.is_Integer and 10**8 % value.q == 0 and abs(value) < 10**6
+    return sp.Float(value, 15) if ends else value
+
+
+def domain(conditions: Iterable[sp.Basic]) -> Line:
+    """With the symbols that have the same bounds together: a, b > 0; 0 < d < 1."""
+    bounds: dict[sp.Symbol, list] = {}
+    others = []
+    for condition in conditions:
+        simple = isinstance(condition, Relational) and condition.lhs.is_Symbol and condition.rhs.is_number
+        if simple and condition.rel_op in ("<", "<=", ">", ">="):
+            bounds.setdefault(condition.lhs, []).append((type(condition), condition.rhs))
+        else:
+            others.append(condition)
+    sharing: dict[tuple, list[sp.Symbol]] = {}
+    for symbol, limits in bounds.items():
+        sharing.setdefault(tuple(sorted(limits, key=lambda limit: "<" in limit[0].rel_op)), []).append(symbol)
+    said = []
+    for limits, symbols in sharing.items():
+        for first in range(0, len(symbols), _MOST_TOGETHER):
+            subject = Several(*symbols[first : first + _MOST_TOGETHER])
+            parts = [kind(subject, bound, evaluate=False) for kind, bound in limits]
+            said += [Between(*parts)] if [part.rel_op[0] for part in parts] == [">", "<"] else parts
+    return joined([(part,) for part in said + others], "; ")
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def decimal(number: sp.Expr, point: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Expr:
+    """Six digits of a number, unless it is a small integer."""
+    return number if number.is_Integer and abs(number) < 10**9 else sp.Float(approximate(number, point), 6)
+
+
+def when(condition: sp.Basic, always: str = "always", never: str = "never") -> Line:
+    return (always,) if condition == sp.true else (never,) if condition == sp.false else ("if ", condition)
+
+
+def explained(parts: Iterable[Part | None]) -> list[sp.Basic]:
+    """The definitions of the names that the parts introduce, each once."""
+    return list(dict.fromkeys(equal(*pair) for part in parts if part for pair in part.where))
+
+
+def _is_largest_root(definition: Definition) -> bool:
+    """Whether it is chosen as the root at which no derivative of a polynomial is negative."""
+    unknown, slope, slopes = definition.unknowns[0], definition.equations[0], []
+    if len(definition.unknowns) > 1 or not slope.is_polynomial(unknown):
+        return False
+    while unknown in symbols_in(slope := derivative(slope, unknown)):
+        slopes.append(logic.nonnegative(slope))
+    return bool(slopes) and definition.chosen_by == logic.all_of(slopes)
+
+
+def root_definitions(*values: sp.Basic) -> Line:
+    """What the named roots in the values are, if there are any."""
+    said = []
+    for definition in definitions(symbols_in(sp.Tuple(*values))):
+        names = definition.names
+        if _is_largest_root(definition):
+            said.append((*names.values(), " is the largest real root of ", *definition.equations))
+            continue
+        equations = [logic.to_sympy(logic.zero(substitute(side, names))) for side in definition.equations]
+        chosen = logic.to_sympy(logic.at(definition.chosen_by, names))
+        verb = " solves " if len(names) == 1 else " solve "
+        limits = () if chosen == sp.true else (" with ", chosen)
+        said.append((*listed(names.values()), verb, *joined([(e,) for e in equations], " and "), *limits))
+    return joined(said, "; ")

@@ -1,0 +1,243 @@
+"""A survey as a document: the stability section of a paper, without its working."""
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.matrices import blocks as irreducible_blocks
+from weedsym._algebra.trees import symbols_in
+from weedsym._analysis.degenerate import Failure
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.survey import Finding, Survey, is_forced
+from weedsym._model.models import Model
+from weedsym._notation.prose import Line, joined
+from weedsym._report.document import Block, Facts, Maths, Section, Table, words
+from weedsym._report.forms import Next, Rate
+from weedsym._report.phrases import (
+    assignments,
+    counted,
+    decimal,
+    domain,
+    equal,
+    explained,
+    listed,
+    root_definitions,
+    when,
+)
+
+R0 = sp.Symbol("R0")
+
+
+def summary(survey: Survey, title: str) -> Section:
+    items = [Section(equilibrium_title(survey, f), [Facts(equilibrium_facts(survey, f))]) for f in survey._findings]
+    sections = {
+        "Model": model_blocks(survey),
+        "R0": r0_blocks(survey),
+        "Growth at low density": growth_blocks(survey),
+        "Equilibria": [*census_blocks(survey), *items],
+        "Schwarzian derivative": schwarzian_blocks(survey),
+        "Thresholds": threshold_blocks(survey),
+        "At the baseline values": baseline_blocks(survey),
+        "Missing": missing_blocks(survey),
+    }
+    return Section((title,), [Section((heading,), blocks) for heading, blocks in sections.items() if blocks])
+
+
+def _equations(model: Model) -> list[Block]:
+    time = model.time or sp.Symbol("tau" if "t" in model._vocabulary.meanings else "t")
+    return [Maths(side, Next(x) if model.kind == "map" else Rate(x, time)) for x, side in model.rhs.items()]
+
+
+def model_blocks(survey: Survey) -> list[Block]:
+    model = survey._given
+    kind = "A map, in which a prime marks the next step" if model.kind == "map" else "A flow"
+    facts = [
+        ("domain", domain(model.domain)),
+        ("states", ("are not negative" if model.nonnegative else "may have either sign",)),
+        ("names", assignments(model.names)),
+        ("conserved", listed(survey.conserved)),
+    ]
+    blocks = [words(f"{kind}:"), *_equations(model), Facts([fact for fact in facts if fact[1]])]
+    if is_forced(model) and not is_forced(survey.model):
+        warning = "It depends on time, so it has no equilibria. What follows is for its average over a period, "
+        blocks += [words(warning, "which need not behave alike:"), *_equations(survey.model)]
+    return blocks
+
+
+def r0_blocks(survey: Survey) -> list[Block]:
+    if (found := survey.r0) is None:
+        return []
+    value = found.value
+    resident = {x: level for x, level in found.point.items() if x not in found.states and level != x}
+    facts = [
+        ("where", root_definitions(value)),
+        ("counts", listed(found.states)),
+        ("births", joined([(term, " into ", x) for x, term in found.births.items() if term != 0], "; ")),
+        ("invading", assignments(resident)),
+        ("valid", () if found.valid == sp.true else when(found.valid)),
+    ]
+    shown = Maths(value if symbols_in(value) or value.is_Rational else decimal(value), R0)
+    return [shown, Facts([fact for fact in facts if fact[1]])]
+
+
+def growth_blocks(survey: Survey) -> list[Block]:
+    if (found := survey.growth) is None:
+        return []
+    rate = found.rate if symbols_in(found.rate) else decimal(found.rate)
+    facts = [("growth factor" if survey.model.kind == "map" else "growth rate", (rate,))]
+    facts += [("where", root_definitions(rate))]
+    if len(classes := irreducible_blocks(found.matrix)) > 1:
+        stages = listed(tuple(survey.model.states[index] for index in group) for group in classes)
+        facts += [("reducible", ("not every stage leads to every other. The classes are ", *stages))]
+    return [Facts([fact for fact in facts if fact[1]])]
+
+
+def census_blocks(survey: Survey) -> list[Block]:
+    if (found := survey.equilibria) is None:
+        return []
+    families = sum(bool(item.free) for item in found)
+    kinds = [counted(len(found) - families, "equilibrium", "equilibria")] * (len(found) > families or not families)
+    kinds += [counted(families, "family of equilibria", "families of equilibria")] * bool(families)
+    rest = "There are no others." if found.complete else f"The list is not proved complete: {found.reason}."
+    several = any(_is_several(item) for item in found)
+    roots = " A named root stands for each root that meets its definition, of which there may be several or none."
+    blocks: list[Block] = [words(f"Found {' and '.join(kinds)}.{roots if several else ''} {rest}")]
+    if survey._exceptions:
+        cases = joined([(case,) for case in survey._exceptions], ", or ")
+        blocks.append(words("A formula fails, and there may be others, in the special case that ", *cases, "."))
+    if any(f.stable and f.stable.form not in (sp.true, sp.false) for f in survey._findings):
+        blocks.append(words("On the edge of a condition for stability, linearisation is silent."))
+    return blocks
+
+
+def _is_several(item: Equilibrium) -> bool:
+    return item._solution.definition is not None and item._solution.definition.exists is None
+
+
+def equilibrium_name(survey: Survey, finding: Finding) -> sp.Symbol:
+    taken = survey.model._vocabulary.meanings
+    numbers = range(len(survey._findings))
+    stem = next((s for s in "EPQ" if not any(f"{s}{k}" in taken for k in numbers)), "Eq")
+    return sp.Symbol(f"{stem}{survey._findings.index(finding)}")
+
+
+def equilibrium_title(survey: Survey, finding: Finding) -> Line:
+    present = [state for state, value in finding.item.point.items() if value != 0]
+    name = equilibrium_name(survey, finding)
+    if len(present) == len(survey.model.states) or not survey.model.nonnegative:
+        return (name, ": a family") if finding.item.free else (name,)
+    return (
+        name,
+        ": a family with " if finding.item.free else ": ",
+        *listed(present),
+        " alone" if present else "extinction",
+    )
+
+
+def coordinates(finding: Finding) -> list[sp.Basic]:
+    shown = []
+    for state, value in zip(finding.item.point, finding.point.form, strict=True):
+        if state not in finding.item.free:
+            approximate = not symbols_in(value) and not (value.is_Rational and value.q < 1000)
+            shown.append(equal(state, decimal(value) if approximate else value))
+    return shown
+
+
+def _just_its_root(item: Equilibrium) -> bool:
+    definition = item._solution.definition
+    known = logic.conjuncts(definition.formula) if definition and _is_several(item) else None
+    return known is not None and set(logic.conjuncts(item._solution.exists)) <= set(known)
+
+
+def equilibrium_facts(survey: Survey, finding: Finding) -> list[tuple[str, Line]]:
+    item, parts = finding.item, (finding.point, finding.exists, finding.stable, finding.is_global)
+    facts = [
+        ("point", listed(coordinates(finding))),
+        ("for any", listed(item.free)),
+        ("root", root_definitions(*item.point.values())),
+        ("exists", ("for each such root",) if _just_its_root(item) else when(finding.exists.form)),
+        ("stable", stability(survey, finding)),
+        ("globally", when(finding.is_global.form, "wherever it exists") if finding.is_global else ()),
+        *(("where", (definition,)) for definition in explained(parts)),
+    ]
+    return [fact for fact in facts if fact[1]]
+
+
+def _never(failure: Failure, kind: str) -> str:
+    neutral, boundary = ("1", "unit circle") if kind == "map" else ("0", "imaginary axis")
+    silent = "not hyperbolic: {}, so linearisation is silent"
+    return {
+        Failure.REPELS: "never: it is unstable",
+        Failure.NEUTRAL: silent.format(f"an eigenvalue is {neutral}"),
+        Failure.FLIP: silent.format("an eigenvalue is -1"),
+        Failure.CENTRE: silent.format(f"a pair of eigenvalues lies on the {boundary}"),
+        Failure.UNKNOWN: "never by linearisation, which is silent where no eigenvalue lies beyond the boundary",
+    }[failure]
+
+
+def stability(survey: Survey, finding: Finding) -> Line:
+    if finding.stable is None:
+        return ("not worked out",)
+    model, free = finding.item.model, len(finding.item.free)
+    always = "yes" if not model.parameters and not free else "wherever it exists"
+    said = (_never(finding.failure, model.kind),) if finding.failure else when(finding.stable.form, always)
+    if finding.failure == Failure.REPELS and not model.parameters:
+        said = ("no",)
+    if not free:
+        return said
+    along = f"{counted(free, 'eigenvalue')} along the family {'is' if free == 1 else 'are'} {model._neutral}"
+    if not finding.factors:
+        return (f"{along}, and there is no other",)
+    where = ("on each level of ", *listed(survey.conserved)) if len(survey.conserved) == free else ("across it",)
+    roots = [finding.display._entry(-weights[0]) for weights in finding.factors if len(weights) == 1]
+    others = (", the rest ", *listed(roots)) if len(roots) == len(finding.factors) else ()
+    return (*where, ", ", *said, f" ({along}", *others, ")")
+
+
+def schwarzian_blocks(survey: Survey) -> list[Block]:
+    if survey.schwarzian is None:
+        return []
+    signs = {-1: "It is negative wherever it has a value.", 1: "It is positive wherever it has a value."}
+    sign = survey._schwarzian_sign
+    remark = [] if sign == 0 else [words(signs[sign] if sign else "It is not shown to keep one sign.")]
+    return [Maths(survey.schwarzian, sp.Symbol("Sf")), *remark]
+
+
+def threshold_blocks(survey: Survey) -> list[Block]:
+    facts: list[tuple[str, Line]] = []
+    notes: list[Block] = []
+    for parameter, found in survey.thresholds.items():
+        for item in found:
+            value = item.value if symbols_in(item.value) or item.value.is_Rational else decimal(item.value)
+            side = () if item.condition == sp.true else (" if ", item.condition)
+            roots = root_definitions(item.value, item.condition)
+            kinds = ", ".join(word for word in (item.criticality, item.direction) if word)
+            line = ("at ", equal(parameter, value), *side, *((", where ", *roots) if roots else ()))
+            facts.append((item.kind, (*line, f" ({kinds})" if kinds else "")))
+        if not found.complete:
+            notes.append(words("There may be more in ", parameter, f": {found.reason}."))
+        elif not found:
+            notes.append(words("There is none in ", parameter, "."))
+    return [*([Facts(facts)] if facts else []), *notes]
+
+
+def baseline_blocks(survey: Survey) -> list[Block]:
+    if survey.baseline is None:
+        return []
+    model, rows = survey.model, []
+    for finding in survey._at_baseline:
+        point = [(value if symbols_in(value) else decimal(value),) for value in finding.item.point.values()]
+        rows.append([*point, stability(survey, finding)])
+    level = () if survey._r0_at_baseline is None else (", so that ", equal(R0, decimal(survey._r0_at_baseline)))
+    table = Table([*((state,) for state in model.states), ("stable",)], rows)
+    blocks: list[Block] = [words("With ", *assignments(model.values), *level, ":")]
+    blocks.append(table if rows else words("No equilibrium was found."))
+    if not survey.baseline.complete:
+        blocks.append(words(f"The list is not proved complete: {survey.baseline.reason}."))
+    return blocks
+
+
+def missing_blocks(survey: Survey) -> list[Block]:
+    if not survey.missing:
+        return []
+    advice = "A longer time limit, or numbers for some parameters, may bring them."
+    return [Facts([(step, (reason,)) for step, reason in survey.missing.items()]), words(advice)]
