@@ -1,6 +1,9 @@
 """`analyze`, from Python and from the command line, against textbook results."""
 
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -113,3 +116,39 @@ def test_json_in_symbols(capsys):
 def test_bad_arguments(capsys, arguments, phrase):
     assert main(["analyze", str(EXAMPLES / "ricker.toml"), *arguments]) == 2
     assert phrase in capsys.readouterr().err
+
+
+def test_results_are_mathematics_in_a_notebook():
+    model = ws.load(EXAMPLES / "weed.toml")
+    assert r"\frac{\beta N}{1 + a N}" in model._repr_latex_()
+    assert r"\beta + \gamma > 1" in ws.equilibria(model)._repr_latex_()
+    assert r"R_{0} = \frac{\beta}{1 - \gamma}" in ws.r0(model)._repr_latex_()
+    assert "**exists** if $R_{0} > 1$" in ws.analyze(model)._repr_markdown_()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the process table")
+def test_an_interrupt_leaves_no_process_behind():
+    script = """
+import os, signal, threading, sympy as sp
+from weedsym._algebra import logic
+from weedsym._algebra.regions import Region
+import weedsym._cli.analyze as command
+from weedsym._cli.main import main
+
+def hard(options):
+    x = sp.symbols("x:8")
+    sums = [sum((k + i*i) % 7 * y**3 * x[(i + k) % 8] for i, y in enumerate(x)) - k for k in range(1, 8)]
+    wide = logic.all_of(map(logic.zero, sums))
+    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    while True:
+        Region(wide).is_empty()
+command.run = hard
+raise SystemExit(main(["analyze", "any"]))
+"""
+    process = subprocess.Popen(
+        [sys.executable, "-c", script], start_new_session=True, stderr=subprocess.PIPE, text=True
+    )
+    assert process.communicate(timeout=60)[1].strip() == "weedsym: interrupted"
+    assert process.returncode == 130
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)

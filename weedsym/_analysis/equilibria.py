@@ -20,6 +20,7 @@ from weedsym._analysis.linearisation import raw_jacobian
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
+from weedsym._notation.notebook import in_notebook
 
 MOST_SPECIES = 10
 MOST_SYMBOLIC_SPECIES = 6
@@ -52,6 +53,9 @@ class Equilibria(Sequence[Equilibrium]):
 
     def __repr__(self) -> str:
         return f"Equilibria({list(self._items)}, complete={self.complete})"
+
+    def _repr_latex_(self) -> str | None:
+        return in_notebook([*(item._line for item in self), *[("There may be others.",)] * (not self.complete)])
 
     def having(self, *present: Given) -> Equilibrium:
         """The one equilibrium at which just these states are not zero."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -34,7 +35,9 @@ from weedsym._analysis.stability import binding, perron_conditions
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._model.reading import ByName, Given
+from weedsym._notation.notebook import in_notebook
 from weedsym._notation.printing import to_text
+from weedsym._notation.prose import Line, joined
 
 Value = TypeVar("Value")
 
@@ -64,6 +67,19 @@ class Equilibrium:
 
     def __repr__(self) -> str:
         return f"Equilibrium({', '.join(f'{state} = {to_text(value)}' for state, value in self.point.items())})"
+
+    def _repr_latex_(self) -> str | None:
+        return in_notebook([self._line])
+
+    @property
+    def _line(self) -> Line:
+        roots = [(", where ", equation) for equation in self.defined_by]
+        exists = () if self.exists is sp.true else (", if ", self.exists)
+        return (
+            *joined([(sp.Eq(x, value, evaluate=False),) for x, value in self.point.items()]),
+            *chain(*roots),
+            *exists,
+        )
 
     @cached_property
     def defined_by(self) -> tuple[sp.Eq, ...]:
@@ -274,7 +290,8 @@ class Equilibrium:
         return [point for point in points if holds_at(self._solution.exists, point)]
 
     def _state_at(self, point: Point) -> Point:
-        return {**point, **{x: value for x, value in self.point.items() if x not in self.free}}
+        free = {x: point[x] for x in self.free}
+        return {**point, **{x: substitute(value, free) for x, value in self.point.items() if x not in free}}
 
     @cached_property
     def _numeric_jacobians(self) -> list[tuple[Point, np.ndarray]]:

@@ -80,7 +80,7 @@ def averaged(model: Kind, *, time_limit: float = DEFAULT_SECONDS) -> Kind:
         _check_by_quadrature(system, sides, period)
     result = object.__new__(type(model))
     result.states, result.parameters, result.values = model.states, model.parameters, model.values
-    result.time, result.nonnegative = None, model.nonnegative
+    result.time, result.nonnegative, result.start = None, model.nonnegative, model.start
     result.rhs = ByName(dict(zip(model.states, sides, strict=True)))
     result.names = ByName({name: group for name, group in model.names.items() if time not in symbols_in(group)})
     result._vocabulary = Vocabulary({k: v for k, v in model._vocabulary.meanings.items() if time not in symbols_in(v)})

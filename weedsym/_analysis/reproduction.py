@@ -30,6 +30,7 @@ from weedsym._analysis.splits import Invasion, automatic_births
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
+from weedsym._notation.notebook import in_notebook
 from weedsym._notation.printing import to_text
 
 
@@ -70,6 +71,9 @@ class Reproduction:
     def K(self) -> sp.ImmutableMatrix:
         """The next-generation matrix F V⁻¹."""
         return (self.F * self.residence).applyfunc(self._tidy)
+
+    def _repr_latex_(self) -> str | None:
+        return in_notebook([(sp.Eq(sp.Symbol("R0"), self.value, evaluate=False),)])
 
     def _tidy(self, entry: sp.Expr) -> sp.Expr:
         return tidy(entry, self._region, self.model._groups)

@@ -87,7 +87,7 @@ class Survey:
         self._r0_at_baseline: sp.Expr | None = None
         if self.model.parameters and set(self.model.parameters) <= set(self.model.values):
             fixed = self._step("the baseline", lambda: self.model.at(self.model.values))
-            self.baseline = fixed and self._equilibria("equilibria at the values", fixed)
+            self.baseline = self._equilibria("equilibria at the values", fixed) if fixed else None
             self._r0_at_baseline = self._step("R0 at the values", self._evaluate_r0)
         self._at_baseline = self._describe("stability at the values", self.baseline, {})
 

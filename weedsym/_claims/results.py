@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from weedsym._model.reading import ByName
+from weedsym._notation.notebook import in_notebook
 from weedsym._notation.prose import Line, plain
 
 if TYPE_CHECKING:
@@ -100,6 +101,9 @@ class Result:
     def cells(self) -> tuple["Cell", ...]:
         """A table's cells, row by row; empty for any other claim."""
         return self.table.cells if self.table else ()
+
+    def _repr_latex_(self) -> str | None:
+        return in_notebook([(f"{self.label}: {self.verdict}",), self._outcome.diagnosis or self._outcome.evidence])
 
     def __repr__(self) -> str:
         return f"Result({self.label!r}, {self.verdict}: {self.diagnosis or self.evidence})"

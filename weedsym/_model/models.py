@@ -13,6 +13,8 @@ from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import by_name, is_finite, nodes, substitute, symbols_in
 from weedsym._errors import WeedsymError
 from weedsym._model.reading import ByName, Given, Vocabulary, assumptions, read_conditions, read_expression, read_symbol
+from weedsym._notation.forms import Next, Rate
+from weedsym._notation.notebook import in_notebook
 from weedsym._notation.printing import to_text
 
 
@@ -37,7 +39,7 @@ class Model:
     names: ByName[sp.Expr]
     time: sp.Symbol | None
     nonnegative: bool
-    _source: "tuple[Model, dict[sp.Symbol, sp.Expr]] | None"  # What `at` made this model from.
+    _source: "tuple[Model, dict[sp.Symbol, sp.Expr]] | None" = None  # What `at` made this model from.
 
     def __init__(
         self,
@@ -73,7 +75,7 @@ class Model:
         self.parameters = tuple(by_name(set(self._vocabulary.meanings.values()) - {*self.states, self.time}))
         self.names = ByName({name: self._define(name, group) for name, group in groups.items()})
         self.rhs = ByName({x: self._vocabulary.adopt(side, "") for x, side in zip(self.states, sides, strict=True)})
-        self.nonnegative, self._source = bool(nonnegative), None
+        self.nonnegative = bool(nonnegative)
         signs = all_of(self._declared_sign(symbol) for symbol in declared)
         self._set_domain(self._vocabulary.conditions(all_of([signs, condition]), "the domain"))
         self.values = ByName(self._read_values(values))
@@ -169,6 +171,12 @@ class Model:
         """What vanishes at an equilibrium."""
         return {state: side - self._neutral * state for state, side in self.rhs.items()}
 
+    @property
+    def _equations(self) -> dict[sp.Expr, sp.Expr]:
+        """The right-hand sides by their left-hand sides."""
+        time = self.time or sp.Symbol("tau" if "t" in self._vocabulary.meanings else "t")
+        return {Next(x) if self.kind == "map" else Rate(x, time): side for x, side in self.rhs.items()}
+
     @cached_property
     def _memo(self) -> dict[Any, Any]:
         """Analyses keep their results here, so that each is computed once."""
@@ -195,6 +203,9 @@ class Model:
     def __repr__(self) -> str:
         equations = ", ".join(f"{state}: {to_text(side)}" for state, side in self.rhs.items())
         return f"{type(self).__name__}({{{equations}}})"
+
+    def _repr_latex_(self) -> str | None:
+        return in_notebook((sp.Eq(left, side, evaluate=False),) for left, side in self._equations.items())
 
 
 class Map(Model):

@@ -52,7 +52,7 @@ def _model(content: dict[str, Any]) -> Model:
         kind, wanted = _SETTINGS.get(key, (dict, f"a table, headed [{key}]"))
         if not isinstance(value, kind):
             raise WeedsymError(f"`{key}` must be {wanted}.")
-    tables = {heading: _table(heading, content.get(heading, {})) for heading in _TABLES}
+    tables: dict[str, Any] = {heading: _table(heading, content.get(heading, {})) for heading in _TABLES}
     if "kind" not in content:
         raise WeedsymError('it needs a first line kind = "map" (discrete time) or kind = "flow" (an ODE).')
     if content["kind"].lower() not in _KINDS:

@@ -1,6 +1,7 @@
 """`analyze`, and its result as text, as mathematics in a notebook, and as JSON."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
@@ -13,6 +14,7 @@ from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._model.reading import Given
 from weedsym._notation.printing import to_text
+from weedsym._report.markdown import to_markdown
 from weedsym._report.summary import summary
 from weedsym._report.terminal import to_plain
 
@@ -24,6 +26,9 @@ class Analysis(Survey):
 
     def __repr__(self) -> str:
         return to_plain(summary(self, "Analysis"))
+
+    def _repr_markdown_(self) -> str:
+        return to_markdown(summary(self, "Analysis"), notebook=True)
 
     def _record(self) -> dict[str, Any]:
         model, found, split = self.model, self.equilibria, self.r0
@@ -68,12 +73,10 @@ class Analysis(Survey):
         }
 
     def _charpoly(self, finding: Finding) -> str | None:
-        try:
-            return finding.stable and _text(
-                within(self._seconds / len(self._findings or [0]), lambda: finding.item.charpoly)
-            )
-        except (GaveUp, WeedsymError):
-            return None
+        if finding.stable:
+            with suppress(GaveUp, WeedsymError):
+                return _text(within(self._seconds / len(self._findings or [0]), lambda: finding.item.charpoly))
+        return None
 
 
 def _text(value: sp.Basic | None) -> Any:

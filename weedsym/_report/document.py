@@ -1,6 +1,6 @@
 """One tree for every document. Words stay apart from mathematics, so each renderer can escape one and set the other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -52,6 +52,22 @@ Block: TypeAlias = Paragraph | Maths | Facts | Table | Section
 
 def words(*line: Any) -> Paragraph:
     return Paragraph(line)
+
+
+def mathematics_in(block: Block) -> Iterator[Any]:
+    lines: list[Line] = []
+    match block:
+        case Paragraph(line):
+            lines = [line]
+        case Maths(value, left):
+            lines = [(value,) if left is None else (value, left)]
+        case Facts(items):
+            lines = [line for _, line in items]
+        case Table(headings, rows):
+            lines = [cell for row in (headings, *rows) for cell in row]
+        case Section(title, blocks):
+            lines = [title, *(tuple(mathematics_in(inner)) for inner in blocks)]
+    return (part for line in lines for part in line if not isinstance(part, str))
 
 
 def too_long(value: Any) -> str:

@@ -11,8 +11,8 @@ from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.roots import Definition, definitions
 from weedsym._algebra.trees import derivative, substitute, symbols_in
 from weedsym._analysis.display import Part
+from weedsym._notation.forms import Between, Several
 from weedsym._notation.prose import Line, joined
-from weedsym._report.forms import Between, Several
 
 _MOST_TOGETHER = 8
 
@@ -48,11 +48,11 @@ def domain(conditions: Iterable[sp.Basic]) -> Line:
     sharing: dict[tuple, list[sp.Symbol]] = {}
     for symbol, limits in bounds.items():
         sharing.setdefault(tuple(sorted(limits, key=lambda limit: "<" in limit[0].rel_op)), []).append(symbol)
-    said = []
-    for limits, symbols in sharing.items():
+    said: list[sp.Basic] = []
+    for shared, symbols in sharing.items():
         for first in range(0, len(symbols), _MOST_TOGETHER):
             subject = Several(*symbols[first : first + _MOST_TOGETHER])
-            parts = [kind(subject, bound, evaluate=False) for kind, bound in limits]
+            parts = [kind(subject, bound, evaluate=False) for kind, bound in shared]
             said += [Between(*parts)] if [part.rel_op[0] for part in parts] == [">", "<"] else parts
     return joined([(part,) for part in said + others], "; ")
 

@@ -11,7 +11,6 @@ from weedsym._analysis.survey import Finding, Survey, is_forced
 from weedsym._model.models import Model
 from weedsym._notation.prose import Line, joined
 from weedsym._report.document import Block, Facts, Maths, Section, Table, words
-from weedsym._report.forms import Next, Rate
 from weedsym._report.phrases import (
     assignments,
     counted,
@@ -43,8 +42,7 @@ def summary(survey: Survey, title: str) -> Section:
 
 
 def _equations(model: Model) -> list[Block]:
-    time = model.time or sp.Symbol("tau" if "t" in model._vocabulary.meanings else "t")
-    return [Maths(side, Next(x) if model.kind == "map" else Rate(x, time)) for x, side in model.rhs.items()]
+    return [Maths(side, left) for left, side in model._equations.items()]
 
 
 def model_blocks(survey: Survey) -> list[Block]:
@@ -83,7 +81,7 @@ def growth_blocks(survey: Survey) -> list[Block]:
     if (found := survey.growth) is None:
         return []
     rate = found.rate if symbols_in(found.rate) else decimal(found.rate)
-    facts = [("growth factor" if survey.model.kind == "map" else "growth rate", (rate,))]
+    facts: list[tuple[str, Line]] = [("growth factor" if survey.model.kind == "map" else "growth rate", (rate,))]
     facts += [("where", root_definitions(rate))]
     if len(classes := irreducible_blocks(found.matrix)) > 1:
         stages = listed(tuple(survey.model.states[index] for index in group) for group in classes)

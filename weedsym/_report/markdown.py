@@ -1,0 +1,55 @@
+"""A document as Markdown, for a repository page, a CI summary or a notebook."""
+
+import textwrap
+from collections.abc import Iterable
+
+from weedsym._notation.escaping import markdown_text
+from weedsym._notation.prose import Line
+from weedsym._report.document import Block, Facts, Maths, Paragraph, Section, Table
+from weedsym._report.typesetting import Displayed, Inline, Typesetter
+
+_WIDTH = 440
+
+
+def to_markdown(document: Section, *, notebook: bool = False) -> str:
+    return _Writer(document, notebook).block(document, 3 if notebook else 1) + "\n"
+
+
+class _Writer:
+    def __init__(self, document: Section, notebook: bool) -> None:
+        self._typesetter = Typesetter(document)
+        # GitHub and GitLab keep their hands off mathematics only inside backticks, which a notebook does not read.
+        self._inline, self._display = ("${}$", "$${}$$") if notebook else ("$`{}`$", "```math\n{}\n```")
+
+    def block(self, block: Block, depth: int) -> str:
+        match block:
+            case Paragraph(line):
+                return self._sentence(line)
+            case Maths():
+                return self._joined([self._typesetter.display(block, _WIDTH)])
+            case Facts(items):
+                said = (f"**{markdown_text(heading)}** {self._sentence(line)}" for heading, line in items)
+                return "\n".join("- " + textwrap.indent(item, "  ").lstrip() for item in said)
+            case Table(headings, rows):
+                cells = [[self._sentence(cell, one_line=True) for cell in row] for row in (headings, *rows)]
+                cells.insert(1, ["---"] * len(headings))
+                return "\n".join(f"| {' | '.join(row)} |" for row in cells)
+            case Section(title, blocks):
+                heading = f"{'#' * depth} {self._sentence(title, one_line=True)}"
+                return "\n\n".join([heading, *filter(None, (self.block(inner, depth + 1) for inner in blocks))])
+
+    def _sentence(self, line: Line, one_line: bool = False) -> str:
+        return self._joined(self._typesetter.sentence(line, _WIDTH), one_line)
+
+    def _joined(self, parts: Iterable[str | Inline | Displayed], one_line: bool = False) -> str:
+        text = ""
+        for part in parts:
+            if isinstance(part, str):
+                text += markdown_text(part)
+            elif isinstance(part, Inline):
+                text += self._inline.format(part.latex)
+            elif one_line:
+                text += ", ".join(self._inline.format(" ".join(body.split())) for body in part.bodies)
+            else:
+                text = "\n\n".join([text.rstrip(), *map(self._display.format, part.bodies), ""])
+        return text.strip()

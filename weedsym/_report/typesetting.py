@@ -1,0 +1,72 @@
+"""What LaTeX and Markdown share: which mathematics stays in its sentence, and how the rest is displayed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import sympy as sp
+
+from weedsym._notation.latex import names_in
+from weedsym._notation.latex_names import distinct_spellings
+from weedsym._notation.layout import TooLong, displayed, inline
+from weedsym._notation.prose import Line
+from weedsym._report.document import Maths, Section, mathematics_in, too_long
+
+_UNPRINTABLE = "(a formula too long to print)"
+
+
+@dataclass(frozen=True)
+class Inline:
+    latex: str
+
+
+@dataclass(frozen=True)
+class Displayed:
+    bodies: list[str]
+
+
+class Typesetter:
+    """One for each document, so that a name looks the same throughout and a named part is defined once."""
+
+    def __init__(self, document: Section) -> None:
+        printable = [value for value in mathematics_in(document) if not too_long(value)]
+        self.spellings = distinct_spellings(names_in(printable))
+        self._names = (sp.Symbol(f"P{number}") for number in count(1))
+
+    def inline(self, value: Any, width: float) -> str | None:
+        return None if too_long(value) else inline(value, self.spellings, width=width)
+
+    def display(self, maths: Maths, width: float) -> str | Displayed:
+        if reason := too_long(maths.value):
+            return reason
+        try:
+            return Displayed(
+                displayed(
+                    maths.value,
+                    left=maths.left,
+                    width=width,
+                    names=lambda: next(self._names),
+                    marked=maths.marked,
+                    spellings=self.spellings,
+                )
+            )
+        except TooLong:
+            return _UNPRINTABLE
+
+    def sentence(self, line: Line, width: float) -> Iterator[str | Inline | Displayed]:
+        """Punctuation that would start the line after a display is left out."""
+        after_display = False
+        for part in line:
+            set_part: str | Inline | Displayed
+            if isinstance(part, str):
+                set_part = part.lstrip(".,;: ") if after_display else part
+            elif latex := self.inline(part, 0.7 * width):
+                set_part = Inline(latex)
+            elif isinstance(part, sp.Eq) and part.lhs.is_Symbol:
+                set_part = self.display(Maths(part.rhs, part.lhs), width)
+            else:
+                set_part = self.display(Maths(part), width)
+            if set_part:
+                after_display = isinstance(set_part, Displayed)
+                yield set_part
