@@ -22,6 +22,7 @@ from weedsym._analysis.properties import Property
 from weedsym._analysis.reproduction import Reproduction, result_behind
 from weedsym._claims.arrays import Array
 from weedsym._claims.digits import Digits
+from weedsym._claims.drawings import Drawing
 from weedsym._claims.formulas import check_formula
 from weedsym._claims.numbers import check_numbers
 from weedsym._claims.other_splits import explained, formula_threshold, number_threshold
@@ -74,6 +75,7 @@ class Paper:
         self._vocabulary = model._vocabulary.including([*map(read_symbol, listed), eigenvalue_symbol(model)])
         self._claims: dict[str, Claim] = {}
         self._tables: list[Pattern] = []
+        self._drawings: list[Drawing] = []
 
     def formula(
         self,
@@ -193,6 +195,21 @@ class Paper:
         """Record an item that cannot be read well enough to judge."""
         remarks.setdefault("expect", Verdict.ILLEGIBLE)
         self._add(label, lambda: Outcome(Verdict.ILLEGIBLE, (str(reason),)), remarks)
+
+    def figure(self, label: str, draw: Callable[[], Any], caption: Given = "") -> None:
+        """Add a figure to the report. `draw` returns a Matplotlib figure, and only a report calls it.
+
+        `caption` is text, or a list of text and SymPy objects, which are set as mathematics.
+        """
+        if not isinstance(label, str) or not label.strip():
+            raise WeedsymError(f"A label is text, such as 'Figure 2', not {label!r}.")
+        if any(drawing.name == label for drawing in self._drawings):
+            raise WeedsymError(f"The label {label!r} is used for two figures. Give each its own.")
+        if not callable(draw):
+            raise WeedsymError(f"Figure {label!r} needs a function that draws it, as in lambda: plots.cobweb(model).")
+        parts = caption if isinstance(caption, list | tuple) else [caption]
+        line = tuple(part if isinstance(part, sp.Basic | sp.MatrixBase) else str(part) for part in parts if part != "")
+        self._drawings.append(Drawing(label, line, draw))
 
     def check(self, *, time_limit: float = DEFAULT_SECONDS) -> list[Result]:
         """The verdicts, in order. A claim that passes `time_limit` seconds is undecided."""
