@@ -4,7 +4,7 @@ The kind comes from ball arithmetic at generic points: a quantity that is not ze
 does not vanish identically. A sign is claimed only once it is proved, at numbers or in symbols.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,12 +15,11 @@ import sympy as sp
 from flint import arb, ctx
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import length, simplify, strip
+from weedsym._algebra.conditions import length, strip
 from weedsym._algebra.enclosures import Point, Undefined, approximate, evaluator, holds_at
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import Formula, all_of
 from weedsym._algebra.rings import leaves
-from weedsym._algebra.roots import definitions
 from weedsym._algebra.tidy import Writer, tidy
 from weedsym._algebra.trees import nodes, size, substitute, symbols_in
 from weedsym._analysis import self_check
@@ -29,13 +28,16 @@ from weedsym._analysis.generic_points import generic_points
 from weedsym._analysis.linearisation import evaluated
 from weedsym._analysis.normal_forms import Expansion, field_of
 from weedsym._analysis.scalars import Ratio, Ratios, Scalar, is_square_root
+from weedsym._analysis.side_conditions import shortened
 from weedsym._errors import WeedsymError
 
 _PRECISION = 400
 _LONGEST_PROVISO = 16
 _LONGEST_CONDITION = _LONGEST_COEFFICIENT = 120
+_LONGEST_TO_SHORTEN = 400
 _MOST_TERMS_TO_WRITE, _MOST_TERMS_TO_SHOW, _MOST_TERMS_TO_PROVE = 150, 400, 3_000
 _QUADRATIC = {"fold", "transcritical"}
+_SETTLED = {1: logic.TRUE, -1: logic.FALSE}
 _CROWDED = "another eigenvalue is on the boundary too"
 _RESONANT = "it is a strong resonance"
 _NO_CUBIC = {
@@ -47,12 +49,16 @@ _NO_CUBIC = {
 
 @dataclass(frozen=True)
 class NormalForm:
-    """`sign` is the coefficient's wherever `condition` holds, or 0 if it varies or is not known."""
+    """`sign` is the coefficient's wherever `condition` holds, or 0 if it varies or is not known.
+
+    `positive_if` is where, within `condition`, the coefficient is positive, if that is known.
+    """
 
     condition: Formula
     coefficient: sp.Expr | None = None
     sign: int = 0
     invades: bool = False
+    positive_if: Formula | None = None
 
 
 class Bifurcation:
@@ -142,6 +148,18 @@ class Bifurcation:
     def kind(self) -> str:
         return "degenerate" if self.degeneracy else self._regular_kind
 
+    @property
+    def is_out_of_bounds(self) -> bool:
+        """Whether it is a lesser mode of absent states, so that what branches off has negative values."""
+        if self.degeneracy or self._expansions[0].amplitude not in self._absent:
+            return False
+        if self.crossing.name == "rest" and not self._has_mixed_signs(all):
+            return False
+        return self.region.proves(logic.at(self.crossing.is_outgrown, self._place))
+
+    def _has_mixed_signs(self, samples: Callable[[Iterable[bool]], bool]) -> bool:
+        return samples(any(expansion.right[k] < 0 for k in self._absent) for expansion in self._expansions)
+
     def check(self) -> None:
         """The point must be at rest, with an eigenvalue of the finite-difference Jacobian where it was said to be."""
         sides, states, neutral = list(self.model.rhs.values()), self.model.states, self.model._neutral
@@ -164,19 +182,16 @@ class Bifurcation:
     def _provided(self, condition: Formula, provisos: Sequence[Formula], kept: Sequence[Formula] = ()) -> Formula:
         """With the `kept` conditions, and those of the provisos that are short enough to read."""
         others, groups = self.critical.others, self.model._groups
-        region, named = others.given(condition), bool(definitions(self._symbols))
+        region = others.given(condition)
 
-        def shortened(formulas: Sequence[Formula]) -> list[Formula]:
+        def stripped(formulas: Sequence[Formula]) -> list[Formula]:
             whole = logic.map_atoms(all_of(formulas), lambda atom: strip(atom, region, groups))
             return [part for part in logic.conjuncts(whole) if logic.symbols_of(part)]
 
-        if length(condition) > _LONGEST_CONDITION:
-            return all_of([condition, *kept])
-        brief = shortened([part for part in provisos if length(part) <= _LONGEST_CONDITION])
-        parts = [*shortened(kept), *(part for part in brief if length(part) <= _LONGEST_PROVISO)]
+        brief = stripped([part for part in provisos if length(part) <= _LONGEST_CONDITION])
+        parts = [*stripped(kept), *(part for part in brief if length(part) <= _LONGEST_PROVISO)]
         whole = all_of([condition, *(part for part in parts if not region.proves(part))])
-        # What a named root's definition implies would be dropped, and with it the words that say which root.
-        return whole if whole == condition or named else simplify(whole, others, groups)
+        return shortened(whole, others, groups) if length(whole) <= _LONGEST_TO_SHORTEN else whole
 
     @cached_property
     def condition(self) -> Formula:
@@ -193,10 +208,11 @@ class Bifurcation:
         balls = self._balls(self._coefficient)
         sign = 1 if all(ball > 0 for ball in balls) else -1 if all(ball < 0 for ball in balls) else 0
         invades = self.kind in ("transcritical", "pitchfork") and self._expansions[0].amplitude in self._absent
-        invades = invades and not any(other.right[k] < 0 for other in self._expansions for k in self._absent)
+        invades = invades and not self._has_mixed_signs(any)
         if not self._symbols:
-            return NormalForm(self.condition, self._number(balls[0]), sign, invades)
-        sign = sign if invades or self.kind not in _QUADRATIC else 0
+            return NormalForm(self.condition, self._number(balls[0]), sign, invades, _SETTLED.get(sign))
+        matters = invades or self.kind not in _QUADRATIC
+        sign = sign if matters else 0
         expansion = self._symbolic(_MOST_TERMS_TO_PROVE if sign else _MOST_TERMS_TO_SHOW)
         found = self._coefficient(expansion)
         coefficient = self._written(found) if len(found) <= _MOST_TERMS_TO_WRITE else found.expression
@@ -209,12 +225,12 @@ class Bifurcation:
         condition = self._provided(self.condition, [*map(logic.nonzero, provisos)])
         region = self.critical.others.given(condition)
         shares = (logic.nonnegative(expansion.right[k].expression) for k in self._absent)
-        return NormalForm(
-            condition,
-            coefficient if size(coefficient) <= _LONGEST_COEFFICIENT else None,
-            sign if sign and region.proves(logic.positive(sign * coefficient)) else 0,
-            invades and all(map(region.proves, shares)),
-        )
+        sign = sign if sign and region.proves(logic.positive(sign * coefficient)) else 0
+        positive_if, is_short = _SETTLED.get(sign), size(coefficient) <= _LONGEST_COEFFICIENT
+        if matters and is_short and not sign:
+            positive_if = strip(logic.Sign(coefficient, logic.POSITIVE), region, self.model._groups)
+        invades = invades and all(map(region.proves, shares))
+        return NormalForm(condition, coefficient if is_short else None, sign, invades, positive_if)
 
     def _coefficient(self, expansion: Expansion) -> Scalar:
         return expansion.quadratic() if self.kind in _QUADRATIC else expansion.cubic()

@@ -6,14 +6,16 @@ it, and the solver can trade the parameter for one of them.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import length, simplify
+from weedsym._algebra.conditions import at_quadratic_root, length, simplify, strip
 from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point
 from weedsym._algebra.logic import Formula, all_of, conjuncts
+from weedsym._algebra.powers import is_rational_formula
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import coefficients, compose, leaves
 from weedsym._algebra.roots import definitions
@@ -23,9 +25,9 @@ from weedsym._algebra.trees import is_finite, nodes, size, substitute, symbols_i
 from weedsym._analysis import spectra
 from weedsym._analysis.criteria import crossings
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.values import shortest
+from weedsym._analysis.values import shortest, without_squares
 
-_SHORT = 100
+_SHORT = 400
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,12 @@ class Crossing:
         """A map's pair must not be cube or fourth roots of 1."""
         turns = self.name == "pair" and self.equilibrium.model.kind == "map"
         return [logic.nonzero(self.pair), logic.nonzero(self.pair + 1)] if turns else []
+
+    @property
+    def is_outgrown(self) -> Formula:
+        """Where a real root of the same factor is already beyond the boundary."""
+        weights = self.equilibrium._all_factors[self.position]
+        return spectra.has_growing_root(weights, self.name, self.equilibrium.model.kind)
 
     @property
     def alone(self) -> list[Formula]:
@@ -200,15 +208,18 @@ class Locator:
             yield {}, solution.exists
             return
         c, b, a = weights
-        discriminant = tidy(b**2 - 4 * a * c, others, self.groups)
+        outside, radicand = without_squares(b**2 - 4 * a * c, others, self.groups)
         for side in 1, -1:
             if not inside.given(logic.positive(side * (2 * a * x**degree + b))).is_empty():
-                power = (side * sp.sqrt(discriminant) - b) / (2 * a)
+                power = (side * outside * sp.sqrt(radicand) - b) / (2 * a)
                 root = sp.root(power, degree)
-                real = all_of([logic.positive(discriminant), logic.nonzero(a)])
-                exists = all_of(
-                    [real, logic.positive(power) if degree == 2 else logic.TRUE, logic.at(chosen, {x: root})]
-                )
+                if degree == 1 and is_rational_formula(chosen):
+                    clear = partial(at_quadratic_root, x=x, weights=weights, side=side, region=others)
+                    wanted = logic.map_atoms(chosen, clear)
+                    wanted = logic.map_atoms(wanted, partial(strip, region=others, groups=self.groups))
+                else:
+                    wanted = all_of([logic.at(chosen, {x: root}), *[logic.positive(power)] * (degree == 2)])
+                exists = all_of([logic.positive(radicand), logic.nonzero(a), wanted])
                 yield {name: root}, simplify(exists, others, self.groups) if length(exists) <= _SHORT else exists
 
     def _weights(self, equation: sp.Expr, leaf: sp.Expr, region: Region) -> list[sp.Expr]:

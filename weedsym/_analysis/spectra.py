@@ -55,21 +55,28 @@ def is_complex(pair: sp.Expr, kind: str) -> Formula:
     return all_of([positive(2 - pair), positive(2 + pair)]) if kind == "map" else positive(pair)
 
 
-def _deflated(weights: Weights, divisor: Weights) -> list[sp.Expr]:
+def _deflated(weights: Weights, crossing: str, kind: str) -> list[sp.Expr]:
+    """The factor without its roots on the boundary."""
+    divisor = [sp.Integer(1 if crossing == "flip" else -(kind == "map"))]
+    if crossing == "pair":
+        pair = pair_of(weights, kind)
+        divisor = [-pair, sp.S.One] if kind == "map" else [sp.S.Zero, pair]
     quotient = [sp.S.One]
     for weight in weights[: len(weights) - len(divisor)]:
         quotient.append(weight - sp.Add(*map(sp.Mul, divisor, reversed(quotient))))
     return quotient[1:]
 
 
+def has_growing_root(weights: Weights, crossing: str, kind: str) -> Formula:
+    """Enough for a further real root beyond 1 in a map, or beyond 0 in a flow."""
+    rest = _deflated(weights, crossing, kind)
+    return positive(-crossings(rest, kind)["rest"]) if rest else logic.FALSE
+
+
 def alone(factors: Sequence[Weights], position: int, crossing: str, kind: str) -> Iterator[Formula]:
     """The conditions under which one factor's crossing is the only one."""
-    own = factors[position]
-    divisor = [sp.Integer(1 if crossing == "flip" else -(kind == "map"))]
-    if crossing == "pair":
-        pair = pair_of(own, kind)
-        divisor = [-pair, sp.S.One] if kind == "map" else [sp.S.Zero, pair]
-    for weights in filter(None, [*factors[:position], _deflated(own, divisor), *factors[position + 1 :]]):
+    own = _deflated(factors[position], crossing, kind)
+    for weights in filter(None, [*factors[:position], own, *factors[position + 1 :]]):
         for name, expression in crossings(weights, kind).items():
             saddle = logic.negation(is_complex(pair_of(weights, kind), kind)) if name == "pair" else logic.FALSE
             yield any_of([nonzero(expression), saddle])

@@ -12,13 +12,14 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
+from weedsym._algebra.powers import KINKS
 from weedsym._algebra.roots import definitions
-from weedsym._algebra.trees import substitute, symbols_in
+from weedsym._algebra.trees import nodes, substitute, symbols_in
 from weedsym._analysis.classification import Bifurcation, NormalForm
 from weedsym._analysis.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
-from weedsym._analysis.equilibria import equilibria
+from weedsym._analysis.equilibria import Equilibria, equilibria
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.values import as_one_number
+from weedsym._analysis.values import with_numbers_gathered
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
@@ -38,9 +39,10 @@ class Threshold:
         defined_by: the equations of any named roots in `value` and `point`.
         criticality: supercritical or subcritical, if that is proved throughout `condition`.
         direction: likewise forward or backward, where something absent invades.
+        subcritical_if, backward_if: where within `condition` it is so; None if that is not known or does not apply.
         coefficient: the normal form's, if it is short. Negative means supercritical, or forward.
         degeneracy: why it is degenerate, or "".
-        equilibrium: the item of `equilibria(model)` on which it lies.
+        equilibrium: the equilibrium on which it lies.
     """
 
     kind: str
@@ -52,13 +54,19 @@ class Threshold:
     equilibrium: Equilibrium = field(compare=False)
     criticality: str | None = None
     direction: str | None = None
+    subcritical_if: sp.Basic | None = None
+    backward_if: sp.Basic | None = None
     coefficient: sp.Expr | None = None
     degeneracy: str = ""
 
     def __repr__(self) -> str:
         words = " ".join(filter(None, [self.direction, self.criticality, self.kind]))
         provided = "" if self.condition is sp.true else f" if {to_text(self.condition)}"
-        return f"Threshold({words} at {self.parameter} = {to_text(self.value)}{provided})"
+        cases = {"backward": self.backward_if, "subcritical": self.subcritical_if}
+        varies = "".join(
+            f"; {word} if {to_text(case)}" for word, case in cases.items() if case is not None and case.args
+        )
+        return f"Threshold({words} at {self.parameter} = {to_text(self.value)}{provided}{varies})"
 
 
 @dataclass(frozen=True)
@@ -104,9 +112,11 @@ class _Search:
 
     def __init__(self, model: Model, parameter: sp.Symbol, seconds: float) -> None:
         self.parameter, self.seconds = parameter, seconds
-        self.equilibria = equilibria(model, time_limit=seconds)
-        self.locator = Locator(model._region, parameter, model._groups)
         self.deadline = time.monotonic() + seconds
+        known = (found for found in model._memo.values() if isinstance(found, Equilibria) and found.complete)
+        self.equilibria = next(known, None) or equilibria(model, time_limit=seconds / 2)
+        self.locator = Locator(model._region, parameter, model._groups)
+        self.has_kinks = any(isinstance(node, KINKS) for node in nodes(*model.rhs.values()))
         self.crossings: list[Crossing] = []
         self.found: list[Bifurcation] = []
         self.forms: dict[Bifurcation, NormalForm] = {}
@@ -120,6 +130,8 @@ class _Search:
             for crossing in self.crossings:
                 if cause := self._attempt(partial(self._locate, crossing)):
                     reasons.append(f"{_CROSSINGS[crossing.name]} {_where(equilibrium)} is not settled: {cause}")
+        if self.has_kinks:
+            reasons.append("the model has a kink or jump, and what happens as an equilibrium meets it is not sought")
         for bifurcation in self.found:
             self._attempt(partial(self._refine, bifurcation))
         items = [_threshold(one, self.parameter, self.forms.get(one)) for one in self.found]
@@ -149,7 +161,7 @@ class _Search:
                 continue
             bifurcation = Bifurcation(critical, self.parameter)
             try:
-                if bifurcation.samples and bifurcation.kind:
+                if bifurcation.samples and not bifurcation.is_out_of_bounds:
                     bifurcation.check()
                     self.found.append(bifurcation)
             except GaveUp as cause:
@@ -176,7 +188,7 @@ def _same(new: CriticalPoint, known: CriticalPoint) -> bool:
 
 
 def _threshold(bifurcation: Bifurcation, parameter: sp.Symbol, form: NormalForm | None) -> Threshold:
-    point = {symbol: as_one_number(value) for symbol, value in bifurcation.critical.place.items()}
+    point = {symbol: with_numbers_gathered(value) for symbol, value in bifurcation.critical.place.items()}
     value, form = point.pop(parameter), form or NormalForm(bifurcation.critical.exists)
     roots = definitions(symbols_in(sp.Tuple(value, *point.values())))
     equations = [logic.zero(substitute(side, root.names)) for root in roots for side in root.equations]
@@ -191,8 +203,9 @@ def _threshold(bifurcation: Bifurcation, parameter: sp.Symbol, form: NormalForm 
         coefficient=form.coefficient,
         degeneracy=bifurcation.degeneracy,
     )
-    if form.sign and item.kind not in ("fold", "transcritical"):
-        item = replace(item, criticality="supercritical" if form.sign < 0 else "subcritical")
-    if form.sign and form.invades:
-        item = replace(item, direction="forward" if form.sign < 0 else "backward")
+    where = None if form.positive_if is None else logic.to_sympy(form.positive_if)
+    if item.kind not in ("fold", "transcritical"):
+        item = replace(item, criticality={-1: "supercritical", 1: "subcritical"}.get(form.sign), subcritical_if=where)
+    if form.invades:
+        item = replace(item, direction={-1: "forward", 1: "backward"}.get(form.sign), backward_if=where)
     return item

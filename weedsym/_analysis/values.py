@@ -3,40 +3,47 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import permutations
-from typing import Any
 
 import sympy as sp
-from flint import arb, ctx
 
 from weedsym._algebra import logic
-from weedsym._algebra.enclosures import RootNumber, bounds, evaluator, signs_at
+from weedsym._algebra.enclosures import RootNumber, as_number, bounds, signs_at
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import nodes, size, substitute, symbols_in
 from weedsym._analysis.scalars import Ratios, is_square_root
 
-_LONGEST_TO_REWRITE = 60
+_LONGEST_TO_REWRITE = 200
 _MOST_TERMS = 200
 _MOST_DENOMINATOR = 10_000
 
 
 def shortest(value: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> sp.Expr:
     """The same value, wherever it has one in the region."""
-    if not value.is_Rational and not symbols_in(value) and (ends := bounds(value)):
-        guess = ends[0].limit_denominator(_MOST_DENOMINATOR)
-        if ends[0] <= guess <= ends[1] and signs_at(value - guess, {}) == logic.ZERO:
-            return guess
+    if not symbols_in(value):
+        value = _as_fraction(value)
     if not _has_root(value):
         return _with_powers_merged(tidy(value, region, groups))
     if size(value) > _LONGEST_TO_REWRITE:
         return value
-    radicands = {node.base for node in nodes(value) if is_square_root(node)}
-    options = [substitute(value, {base: tidy(base, region, groups) for base in radicands if not _has_root(base)})]
+    inner = [node for node in nodes(value) if is_square_root(node) and not _has_root(node.base)]
+    splits = {root: without_squares(root.base, region, groups) for root in inner}
+    options = [substitute(value, {root: a ** (2 * root.exp) * b**root.exp for root, (a, b) in splits.items()})]
     with suppress(GaveUp, ZeroDivisionError):
         reduced = Ratios(options, _MOST_TERMS).of(options[0]).expression
         options += [reduced] if all(0 not in region.signs(pole) for pole in logic.poles(reduced)) else []
     return min((_around_roots(option, region, groups) for option in options), key=size)
+
+
+def without_squares(radicand: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+    """A positive a, and b, such that the radicand is a²b."""
+    whole, outside = tidy(radicand, region, groups), sp.S.One
+    for part in sp.Mul.make_args(whole):
+        base, exponent = part.as_base_exp()
+        if exponent.is_Integer and (signs := region.signs(base)) in (logic.POSITIVE, logic.NEGATIVE):
+            outside *= base ** int(exponent / 2) * min(signs) ** int(exponent / 2)
+    return outside, whole / outside**2
 
 
 def _has_root(expression: sp.Expr) -> bool:
@@ -58,27 +65,22 @@ def _with_powers_merged(value: sp.Expr) -> sp.Expr:
     return value
 
 
-class Evaluated(RootNumber):
-    """An expression in roots, which is exact but shows only its digits."""
-
-    __slots__ = ("expression",)
-    expression: sp.Expr
-
-    def __new__(cls, expression: sp.Expr) -> "Evaluated":
-        number = super().__new__(cls)
-        number.expression = expression
-        return number
-
-    def _hashable_content(self) -> tuple[Any, ...]:
-        return (self.expression,)
-
-    __getnewargs__ = _hashable_content
-
-    def enclosure(self) -> arb:
-        with ctx.workprec(2 * ctx.prec + 200):  # Its terms may cancel.
-            return arb(evaluator({})(self.expression))
+def with_numbers_gathered(value: sp.Expr) -> sp.Expr:
+    """Each sum or product of numerical roots reads as one number."""
+    if not value.args or not any(isinstance(node, RootNumber) for node in nodes(value)):
+        return value
+    if not symbols_in(value):
+        return as_number(_as_fraction(value))
+    parts = list(value.args)
+    if value.is_Add or value.is_Mul:
+        parts = [value.func(*(part for part in parts if not symbols_in(part))), *filter(symbols_in, parts)]
+    return value.func(*map(with_numbers_gathered, parts))
 
 
-def as_one_number(value: sp.Expr) -> sp.Expr:
-    compound = value.args and not symbols_in(value) and any(isinstance(node, RootNumber) for node in nodes(value))
-    return Evaluated(value) if compound else value
+def _as_fraction(number: sp.Expr) -> sp.Expr:
+    """A small fraction, if the number is proved to be one."""
+    if not number.is_Rational and (ends := bounds(number)):
+        guess = ends[0].limit_denominator(_MOST_DENOMINATOR)
+        if ends[0] <= guess <= ends[1] and signs_at(number - guess, {}) == logic.ZERO:
+            return guess
+    return number

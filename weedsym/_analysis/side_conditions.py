@@ -1,0 +1,54 @@
+"""A threshold's side conditions, cut down further than `simplify` takes them. Each step is proved."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.conditions import length, simplify
+from weedsym._algebra.logic import AnyOf, Formula, Sign, all_of, any_of, conjuncts
+from weedsym._algebra.powers import is_rational_formula
+from weedsym._algebra.regions import Region
+from weedsym._algebra.roots import Named
+
+_LONGEST_WITH_NAMES = 40
+
+
+def shortened(condition: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:
+    """The same points of the region."""
+    if names := [symbol for symbol in logic.symbols_of(condition) if isinstance(symbol, Named)]:
+        return _with_names(condition, names, region, groups)
+    parts = list(conjuncts(condition))
+    for k, part in enumerate(parts):
+        rest = region.given(*parts[:k], *parts[k + 1 :])
+        parts[k] = _needed_options(part, rest) if isinstance(part, AnyOf) else _strict(part, rest)
+    return simplify(all_of(parts), region, groups)
+
+
+def _needed_options(choice: AnyOf, region: Region) -> Formula:
+    kept = list(choice.parts)
+    for option in sorted(choice.parts, key=length, reverse=True):
+        others = [other for other in kept if other != option]
+        if others and region.given(option).proves(any_of(others)):
+            kept = others
+    return any_of(kept)
+
+
+def _strict(part: Formula, region: Region) -> Formula:
+    """x > 0 for x >= 0, where x != 0."""
+    if isinstance(part, Sign) and part.allowed in (logic.NONNEGATIVE, logic.NONPOSITIVE):  # noqa: SIM102
+        if region.proves(logic.nonzero(part.expression)):
+            return Sign(part.expression, part.allowed - logic.ZERO)
+    return part
+
+
+def _with_names(condition: Formula, names: Sequence[sp.Symbol], region: Region, groups: Sequence[sp.Expr]) -> Formula:
+    """The roots' definitions are put out of sight, or they would absorb the words that say which root is meant."""
+    parts = [part for part in conjuncts(condition) if not (isinstance(part, Sign) and part.allowed == logic.ANY_SIGN)]
+    plain = {name: sp.Dummy(name.name) for name in sorted(names, key=str)}
+    easy = [part for part in parts if is_rational_formula(part) and length(part) <= _LONGEST_WITH_NAMES]
+    brief = shortened(logic.at(all_of(easy), plain), region, groups)
+    brief = logic.at(brief, {dummy: name for name, dummy in plain.items()})
+    whole = all_of([brief, *(part for part in parts if part not in easy)])
+    # A condition that names a root also says that there is one.
+    return whole if logic.symbols_of(whole) >= {*names} and length(whole) <= length(condition) else condition
