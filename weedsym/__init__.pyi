@@ -1,3 +1,4 @@
+from . import plots as plots
 from ._analysis.criteria import jury as jury
 from ._analysis.criteria import routh_hurwitz as routh_hurwitz
 from ._analysis.equilibria import equilibria as equilibria

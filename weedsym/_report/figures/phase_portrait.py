@@ -1,0 +1,112 @@
+"""Orbits in the plane of two states, with the nullclines and the equilibria."""
+
+from contextlib import suppress
+
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from weedsym._algebra.limits import GaveUp, within
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, _items, require_model
+from weedsym._model.reading import Given
+from weedsym._numeric.lambdas import lambdified
+from weedsym._numeric.systems import Floats
+from weedsym._report.figures.scene import SECONDS, Range, Scene, Values, chosen_states
+from weedsym._report.figures.style import canvas, figure_of, label, legend, mark_equilibria, padded, pen
+
+_ORBIT = "#333333"
+
+
+def phase_portrait(
+    model: Model,
+    *,
+    values: Values = None,
+    start: Given = None,
+    until: Given = None,
+    states: Given = None,
+    limits: Values = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """The plane of two states. `limits` maps a state to (low, high), and lists in `start` give several orbits.
+
+    A forced model has no nullclines; nor has a larger one, which is projected on the two `states`.
+    """
+    shown = chosen_states(require_model(model), states)
+    if len(shown) != 2:
+        mend = "Try time_series or cobweb." if len(model.states) < 2 else "Choose two with states=[...]."
+        raise WeedsymError(f"A phase portrait shows two states, not {len(shown)}. {mend}")
+    scene, columns = Scene.of(model, values), [model.states.index(state) for state in shown]
+    orbits = [
+        scene.orbit(first, scene.times(scene.duration(first) if until is None else until))[:, columns]
+        for first in scene.starts(start)
+    ]
+    given = {model._vocabulary.symbol(key, shown, "state"): ends for key, ends in _items(limits, "limits")}
+    window = [scene.window(x, seen, given.get(x)) for x, seen in zip(shown, np.vstack(orbits).T, strict=True)]
+    low, high = np.transpose(window)
+    rests = [rest for rest in scene.rests if ((low <= rest.place[columns]) & (rest.place[columns] <= high)).all()]
+    with canvas(ax, 3.2) as (axes,):
+        handles = []
+        if len(model.states) == 2 and not scene.system.forced:
+            _directions(axes, scene, shown, window)
+            handles = [_nullcline(axes, scene, state, shown, window) for state in shown]
+        for index, orbit in enumerate(orbits):
+            _orbit(axes, orbit, high - low, model.kind == "map", "" if index else "orbit")
+        axes.plot(*np.transpose([orbit[0] for orbit in orbits]), "s", color=_ORBIT, ms=3, label="start")
+        mark_equilibria(axes, [rest.place[columns] for rest in rests], [rest.verdict for rest in rests])
+        axes.set(xlim=padded(*window[0], 0.02), ylim=padded(*window[1], 0.02))
+        axes.set(xlabel=label(shown[0]), ylabel=label(shown[1]))
+        legend(axes, [handle for handle in handles if handle], beside=True)
+    return figure_of(axes)
+
+
+def _orbit(axes: Axes, orbit: Floats, spans: Floats, is_map: bool, name: str) -> None:
+    if is_map:
+        axes.plot(*orbit.T, ".-", color=_ORBIT, lw=0.35, ms=3, label=name, zorder=3)
+        return
+    axes.plot(*orbit.T, color=_ORBIT, lw=0.8, label=name, zorder=3)
+    travelled = np.hypot(*(np.diff(orbit, axis=0) / spans).T).cumsum()
+    if travelled[-1] > 0.05:
+        row = int(np.searchsorted(travelled, min(0.25, travelled[-1] / 2)))
+        head = {"arrowstyle": "-|>", "color": _ORBIT, "lw": 0, "shrinkA": 0, "shrinkB": 0}
+        axes.annotate("", tuple(orbit[row + 1]), tuple(orbit[row]), arrowprops=head)
+
+
+def _on_grid(expression: sp.Expr, shown: list[sp.Symbol], grid: tuple[Floats, ...]) -> Floats:
+    with np.errstate(all="ignore"):
+        found = np.broadcast_to(lambdified([expression], shown)(*grid)[0], grid[0].shape).astype(float)
+    return np.where(np.isfinite(found), found, np.nan)
+
+
+def _directions(axes: Axes, scene: Scene, shown: list[sp.Symbol], window: list[Range]) -> None:
+    grid = np.meshgrid(*(np.linspace(low, high, 29)[1::2] for low, high in window))
+    changes = np.array([_on_grid(scene.fixed._changes[state], shown, grid) for state in shown])
+    with np.errstate(all="ignore"):
+        arrows = 0.035 * changes / np.hypot(*(changes / np.ptp(window, axis=1)[:, None, None]))
+    axes.quiver(*grid, *arrows, angles="xy", scale_units="xy", scale=1, pivot="mid", color="#C4C4C4", width=0.0035)
+
+
+def _nullcline(
+    axes: Axes, scene: Scene, state: sp.Symbol, shown: list[sp.Symbol], window: list[Range]
+) -> Line2D | None:
+    """Factor by factor, so that branches cross cleanly and a pole is not taken for a zero."""
+    look, drawn = pen(shown.index(state)), False
+    grid = np.meshgrid(*(np.linspace(low, high, 301) for low, high in window))
+    for factor in _factors(scene.fixed._changes[state]):
+        if factor in shown:  # An axis lies on the grid's edge, where no sign changes.
+            ends = [(0, 0) if x == factor else limits for x, limits in zip(shown, window, strict=True)]
+            axes.plot(*ends, lw=1.2, **look)
+            drawn = True
+        elif ((heights := _on_grid(factor, shown, grid)) < 0).any() and (heights > 0).any():
+            axes.contour(*grid, heights, [0], colors=look["color"], linestyles=[look["linestyle"]], linewidths=1.2)
+            drawn = True
+    return Line2D([], [], lw=1.2, label=f"{label(state)} nullcline", **look) if drawn else None
+
+
+def _factors(change: sp.Expr) -> list[sp.Expr]:
+    with suppress(GaveUp, sp.PolynomialError):
+        change = within(SECONDS, lambda: sp.factor(change))
+    powers = [(part.base, part.exp) if part.is_Pow else (part, sp.S.One) for part in sp.Mul.make_args(change)]
+    return [base for base, exponent in powers if exponent.is_positive and not base.is_number]

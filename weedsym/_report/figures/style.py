@@ -1,0 +1,133 @@
+"""The look that all figures share: a journal's text width, and colours that survive colour blindness."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.mathtext import MathTextParser
+
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
+from weedsym._notation.characters import code_points
+from weedsym._notation.latex import to_latex
+from weedsym._notation.printing import to_text
+from weedsym._report.figures.saving import png_bytes
+
+WIDTH = 4.8
+# Okabe and Ito's colours, without the yellow, which is too faint for a line.
+BLUE, RED, GREEN, *_ = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GREY = "#8C8C8C"
+DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (6, 1.5, 1, 1.5)), (0, (1, 1.3)), (0, (4, 1, 1, 1, 1, 1)))
+MARKERS = "os^Dvp<h"
+
+_FONT = "STIXGeneral"
+_LONGEST_LABEL = 24
+_WIDEST_FORMULA = 140  # Points.
+_STYLE: Any = {
+    "font.family": _FONT,
+    "font.size": 10,
+    "mathtext.fontset": "cm",
+    "text.usetex": False,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "legend.fontsize": 9,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1.3,
+}
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return png_bytes(self), {"width": round(120 * self.get_figwidth())}
+
+
+@contextmanager
+def canvas(ax: Axes | None, height: float = 2.9, panels: int = 1) -> Iterator[list[Axes]]:
+    """Axes to draw on. The user's own keep the user's style."""
+    if ax is not None:
+        if not isinstance(ax, Axes):
+            raise WeedsymError(f"`ax` must be one Matplotlib Axes, not {type(ax).__name__}.")
+        yield [ax]
+        return
+    with mpl.rc_context(_STYLE):
+        figure = Picture(figsize=(WIDTH, height), layout="constrained")
+        axes = list(figure.subplots(panels, sharex=True, squeeze=False)[:, 0])
+        yield axes
+        figure.align_ylabels()
+        for panel in axes:  # Ticks are made on first use, and later ones copy their font.
+            panel.xaxis.get_major_ticks(), panel.yaxis.get_major_ticks()
+
+
+def figure_of(axes: Axes) -> Figure:
+    return axes.figure.figure
+
+
+def pen(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def legend(axes: Axes, handles: Sequence[Any] = (), columns: int = 4, beside: bool = False) -> None:
+    """Outside the axes, where it hides nothing."""
+    entries = [*handles, *axes.get_legend_handles_labels()[0]]
+    place: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1.02, 0.5)}
+    if not beside and entries:
+        rows = -(-len(entries) // columns)
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": -(-len(entries) // rows)}
+    if entries:
+        axes.legend(handles=entries, frameon=False, columnspacing=1.2, handletextpad=0.5, borderaxespad=0.2, **place)
+
+
+def label(value: sp.Basic) -> str:
+    """Mathematics as in the report; or plain text, where Matplotlib cannot set that or it would not fit."""
+    latex = f"${to_latex(value)}$"
+    if "[U{+}" not in latex:
+        with suppress(ValueError):
+            font = FontProperties(family=_FONT, size=10, math_fontfamily="cm")
+            if MathTextParser("path").parse(latex, 72, font).width <= _WIDEST_FORMULA:
+                return latex
+    glyphs = get_font(findfont(_FONT)).get_charmap()
+    text = value.name if isinstance(value, sp.Symbol) else to_text(value)
+    text = "".join(letter if ord(letter) in glyphs and letter.isprintable() else code_points(letter) for letter in text)
+    text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    # A legend drops an entry that starts with an underscore.
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def time_symbol(model: Model) -> sp.Symbol:
+    return model.time or sp.Symbol("tau" if "t" in model._vocabulary.meanings else "t")
+
+
+def number(value: float) -> str:
+    """Four significant digits."""
+    if value and not 1e-4 <= abs(value) < 1e6:
+        digits, power = f"{value:.2e}".split("e")
+        return rf"${float(digits):g}{{\times}}10^{{{int(power)}}}$"
+    return f"{float(f'{value:.4g}') + 0:g}".replace("-", "−")
+
+
+def padded(low: float, high: float, share: float = 0.04) -> tuple[float, float]:
+    margin = share * (high - low) or 0.5 * abs(high) or 1.0
+    return low - margin, high + margin
+
+
+def mark_equilibria(axes: Axes, places: Sequence[Sequence[float]], verdicts: Sequence[str]) -> None:
+    for verdict, fill in {"stable": "full", "unstable": "none", "undecided": "left"}.items():
+        if chosen := [place for place, own in zip(places, verdicts, strict=True) if own == verdict]:
+            face = {"fillstyle": "full", "mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
+            look: dict[str, Any] = {"color": "black", "ms": 5.5, "zorder": 5, "clip_on": False, **face}
+            axes.plot(*np.transpose(chosen), "o", label=verdict, **look)
