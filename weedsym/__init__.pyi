@@ -16,11 +16,16 @@ from ._analysis.schwarzian import schwarzian as schwarzian
 from ._analysis.sensitivity import effects as effects
 from ._analysis.sensitivity import elasticity as elasticity
 from ._analysis.sensitivity import sensitivity as sensitivity
+from ._analysis.sweeps import bifurcation as bifurcation
+from ._analysis.sweeps import stability_map as stability_map
+from ._analysis.sweeps_exponents import lyapunov as lyapunov
 from ._analysis.thresholds import thresholds as thresholds
 from ._claims.paper import Paper as Paper
 from ._errors import WeedsymError as WeedsymError
 from ._model.loading import load as load
 from ._model.models import Flow as Flow
 from ._model.models import Map as Map
+from ._numeric.functions import numeric as numeric
 from ._numeric.simulation import simulate as simulate
 from ._report.analysis import analyze as analyze
+from ._report.reports import report as report

@@ -4,19 +4,25 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import sympy as sp
+from sympy.printing.numpy import NumPyPrinter
 
 from weedsym._algebra.enclosures import RootNumber, approximate
+from weedsym._algebra.folding import unfold
 from weedsym._algebra.trees import Power, nodes
+from weedsym._errors import WeedsymError
 
 _LONGEST_SUM = 100  # Python's compiler recurses on each term.
 _MOST_EXACT_BITS = 53
+_IN_SCIPY = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "loggamma": "gammaln", "factorial": "factorial"}
 
 
 def straight_line(
     expressions: Sequence[sp.Basic], names: dict[sp.Basic, sp.Basic]
 ) -> tuple[list[tuple[sp.Symbol, sp.Basic]], list[sp.Basic]]:
     """Assignments for the shared parts, and the expressions in terms of them and of `names`."""
+    expressions = [unfold(expression) for expression in expressions]
     uses = Counter(part for node in nodes(*expressions) for part in node.args)
     done = dict(names)
     assignments: list[tuple[sp.Symbol, sp.Basic]] = []
@@ -48,4 +54,60 @@ def lambdified(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) ->
     """A function of the symbols, in order. They are renamed first, so no user's text reaches the code."""
     names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
     assignments, results = straight_line(expressions, names)
-    return sp.lambdify(list(names.values()), results, "numpy", cse=lambda _: (assignments, results), docstring_limit=0)
+    printer = _Printer({"fully_qualified_modules": False, "inline": True, "order": "none", "strict": True})
+    # Given the name "numpy", SymPy would import every part of NumPy. The printer imports what it uses.
+    return sp.lambdify(
+        list(names.values()),
+        results,
+        [{"lambert": _lambert}],
+        printer,
+        cse=lambda _: (assignments, results),
+        docstring_limit=0,
+    )
+
+
+class _Printer(NumPyPrinter):
+    """Real values or NaN, for arguments of any shapes that broadcast."""
+
+    def _folded(self, function: str, parts: Sequence[sp.Basic]) -> str:
+        listed = ", ".join(map(self._print, parts))
+        return f"{self._module_format('functools.reduce')}({self._module_format(function)}, [{listed}])"
+
+    def _print_And(self, node: sp.And) -> str:
+        return self._folded("numpy.logical_and", node.args)
+
+    def _print_Or(self, node: sp.Or) -> str:
+        return self._folded("numpy.logical_or", node.args)
+
+    def _print_Piecewise(self, node: sp.Piecewise) -> str:
+        """Where a side of a comparison has no value, no case is known to apply."""
+        cases = []
+        for value, where in node.args:
+            sides = [side for part in nodes(where) if part.is_Relational for side in part.args if not side.is_Number]
+            cases += [(f"{self._module_format('numpy.isnan')}({self._print(side)})", sp.nan) for side in sides]
+            cases.append((self._print(where), value))
+        tests, values = ", ".join(test for test, _ in cases), ", ".join(self._print(value) for _, value in cases)
+        return f"{self._module_format('numpy.select')}([{tests}], [{values}], {self._print(sp.nan)})"
+
+    def _print_Heaviside(self, node: sp.Heaviside) -> str:
+        return f"{self._module_format('numpy.heaviside')}({', '.join(map(self._print, node.args))})"
+
+    def _print_LambertW(self, node: sp.LambertW) -> str:
+        return f"lambert({', '.join(map(self._print, node.args))})"
+
+    def _print_special(self, node: sp.Function) -> str:
+        function = self._module_format(f"scipy.special.{_IN_SCIPY[type(node).__name__]}")
+        return f"{function}({self._print(node.args[0])})"
+
+    _print_erf = _print_erfc = _print_gamma = _print_loggamma = _print_factorial = _print_special
+
+    def _print_not_supported(self, node: sp.Basic) -> str:
+        raise WeedsymError(f"There is no NumPy form of {type(node).__name__}. Write it in elementary functions.")
+
+
+def _lambert(argument: Any, branch: int = 0) -> Any:
+    from scipy.special import lambertw
+
+    value = lambertw(argument, branch, tol=1e-15)
+    real = np.where(value.imag == 0, value.real, np.nan)
+    return np.where((argument == -np.exp(-1)) & (branch in (0, -1)), -1.0, real)  # SciPy has NaN at the branch point.

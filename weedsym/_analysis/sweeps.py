@@ -1,0 +1,215 @@
+"""Bifurcation diagrams by simulation, and stability maps from the derived conditions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.limits import DEFAULT_SECONDS
+from weedsym._analysis.equilibria import equilibria
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.models import Model, _items, require_model
+from weedsym._model.reading import Given
+from weedsym._numeric.functions import NumericFunction, existence
+from weedsym._numeric.inputs import floats, start_by_state
+from weedsym._numeric.simulation import simulate
+from weedsym._numeric.systems import Floats
+from weedsym._numeric.zeros import packed
+
+_UNTIL = {"map": 2_000, "flow": 500}
+_KEEP = {"map": 200, "flow": 4_000}
+_TRANSIENT = 0.75  # The share of a flow's run that is passed over.
+_MOST_RECORDED = 10**7  # Numbers held at once while a flow's extremes are sought.
+_FEWEST_PER_SWING = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    """What the orbit does in the long run, for each value of a parameter. `diagram["x"]` is shaped (value, sample).
+
+    Attributes:
+        parameter, values: its name, and the values it took.
+        samples: shaped (value, sample, state). For a map, the last states. For a flow, each state's own peaks and
+            troughs, or its last value if it has none; the rest is NaN.
+        failed: for each value, whether the orbit blew up or could not be integrated. Its samples are NaN.
+        names: the states' names, in order.
+    """
+
+    parameter: str
+    values: Floats
+    samples: Floats
+    failed: Any
+    names: tuple[str, ...]
+
+    def __getitem__(self, state: sp.Symbol | str) -> Floats:
+        if str(state) not in self.names:
+            raise unknown_name("state", str(state), self.names)
+        return self.samples[..., self.names.index(str(state))]
+
+    def points(self, state: sp.Symbol | str) -> tuple[Floats, Floats]:
+        """The parameter and the state as two flat arrays with no NaN, for a scatter plot."""
+        real = ~np.isnan(self[state])
+        return np.repeat(self.values, real.sum(axis=1)), self[state][real]
+
+
+def bifurcation(
+    model: Model,
+    parameter: Given,
+    over: Given,
+    start: Given = None,
+    until: Given = None,
+    values: Mapping[Given, Given] | None = None,
+    keep: int | None = None,
+) -> Bifurcation:
+    """The attractor that the orbit from `start` reaches, at each value of `parameter` in the array `over`.
+
+    A map runs for `until` steps (2,000), and the last `keep` states (200) are held. A flow runs to the time
+    `until` (500), and its extremes are found from `keep` times (4,000) in the last quarter.
+    """
+    ((symbol, axis),) = _axes(require_model(model), {parameter: over}, values).items()
+    starts = {
+        x: floats(value, f"The start of {x}") for x, value in start_by_state(model, start_of(model, start)).items()
+    }
+    if any(array.shape not in ((), axis.shape) for array in starts.values()):
+        raise WeedsymError(f"Give each state one start, or one for each of the {len(axis)} values of {symbol}.")
+    end, keep = (
+        duration(model, _UNTIL[model.kind] if until is None else until),
+        _KEEP[model.kind] if keep is None else keep,
+    )
+    if model.kind == "map":
+        run = simulate(model, starts, end, {**(values or {}), symbol: axis}, keep)
+        samples, failed = run.states, run.failed
+        samples[failed] = np.nan
+    else:
+        samples, failed = _swings(model, starts, end, {**(values or {}), symbol: axis}, keep)
+    return Bifurcation(symbol.name, axis, samples, failed, tuple(state.name for state in model.states))
+
+
+def start_of(model: Model, start: Given) -> Given:
+    """The model's own start, as changed by `start`."""
+    if start is None and not model.start:
+        raise WeedsymError(f"No start is known. Give start={{'{model.states[0]}': ...}}, here or in the model.")
+    if start is None or isinstance(start, Mapping):
+        changed = {model._vocabulary.symbol(key, model.states, "state"): value for key, value in _items(start, "start")}
+        return {**model.start, **changed}
+    return start
+
+
+def duration(model: Model, until: Given) -> Any:
+    end = floats(until, "`until`")
+    if end.ndim or end <= 0 or (model.kind == "map" and end % 1):
+        raise WeedsymError(f"`until` is how long to run: one positive number, whole for a map, not {until!r:.80}.")
+    return int(end) if model.kind == "map" else float(end)
+
+
+def _axes(model: Model, swept: Given, values: Given) -> dict[sp.Symbol, Floats]:
+    """The swept parameters' values. The others must be single numbers."""
+    axes = {}
+    for key, given in _items(swept, "over"):
+        symbol = model._vocabulary.symbol(key, model.parameters, "parameter")
+        axes[symbol] = floats(given, f"The values of {symbol}").copy()
+        if axes[symbol].ndim != 1:
+            raise WeedsymError(f"Give the values of {symbol} as a flat array, such as numpy.linspace(1, 2, 100).")
+    if not axes:
+        raise WeedsymError("Name the parameters to sweep, as in {'r': numpy.linspace(1, 2, 100)}.")
+    for key, given in _items(values, "values"):
+        symbol = model._vocabulary.symbol(key, model.parameters, "parameter")
+        if symbol in axes:
+            raise WeedsymError(f"{symbol} is swept, so leave it out of `values`.")
+        if floats(given, f"The value of {symbol}").ndim:
+            raise WeedsymError(f"{symbol} is not swept, so give it one number.")
+    return axes
+
+
+def _swings(model: Model, starts: dict[Any, Floats], end: float, values: dict[Any, Any], keep: int) -> tuple[Any, Any]:
+    """A flow's extremes, shaped (value, sample, state), and which members failed."""
+    if isinstance(keep, bool) or not isinstance(keep, int | np.integer) or not 10 <= keep <= _MOST_RECORDED:
+        raise WeedsymError(
+            f"`keep` is how many times to search for extremes: from 10 to {_MOST_RECORDED:,}, not {keep!r}."
+        )
+    times, width = np.linspace(_TRANSIENT * end, end, keep), len(model.states)
+    count, block = len(simulate(model, starts, 0, values).states), max(1, _MOST_RECORDED // (keep * width))
+    pieces, failed = [], np.zeros(count, dtype=bool)
+    for part in (slice(first, first + block) for first in range(0, count, block)):
+        start, chosen = ({x: v[part] if np.ndim(v) else v for x, v in given.items()} for given in (starts, values))
+        run = simulate(model, start, times, chosen)
+        run.states[run.failed], failed[part] = np.nan, run.failed
+        noise = 1e-11 * min(1.0, max(np.abs(array).max() for array in start.values()) or 1.0)
+        pieces += [(part, state, _extremes(run.states[..., state], noise)) for state in range(width)]
+    samples = np.full((count, max(found.shape[1] for *_, found in pieces), width), np.nan)
+    for part, state, found in pieces:
+        samples[part, : found.shape[1], state] = found
+    return samples, failed
+
+
+def _extremes(series: Floats, noise: float) -> Floats:
+    """Each row's peaks and troughs, from the parabola through three neighbours; or else its last value."""
+    moves = np.diff(series, axis=1)
+    before, after = moves[:, :-1], moves[:, 1:]
+    least = 1e-8 * np.abs(series).max(axis=1) + noise
+    turns = (before != 0) & (np.sign(before) != np.sign(after)) & (np.ptp(series, axis=1) > least)[:, None]
+    sharp = turns & (np.abs(after - before) > 1e3 * least[:, None])
+    if (sharp.sum(axis=1) * _FEWEST_PER_SWING > series.shape[1]).any():
+        raise WeedsymError("The orbit swings too fast for the times recorded. Raise `keep`, or lower `until`.")
+    peaks = series[:, 1:-1][turns] - (before + after)[turns] ** 2 / (8 * (after - before)[turns])
+    (still,) = np.nonzero(~turns.any(axis=1))
+    return packed(np.append(peaks, series[still, -1]), np.append(np.nonzero(turns)[0], still), len(series)).T
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityMap:
+    """Where each equilibrium exists and is stable. The grid has an axis for each parameter, in their order.
+
+    Attributes:
+        parameters, axes: their names, and the values of each.
+        equilibria: those of `equilibria(model)`, and `complete` as it is there.
+        exists, stable: booleans shaped (equilibrium, grid…). An item that names several roots counts if any does.
+        attractors: how many stable equilibria there are, shaped (grid…), with each root counted.
+        inside: where the grid lies in the model's domain. Elsewhere nothing is said to exist.
+    """
+
+    parameters: tuple[str, ...]
+    axes: tuple[Floats, ...]
+    equilibria: tuple[Equilibrium, ...]
+    complete: bool
+    exists: Any
+    stable: Any
+    attractors: Any
+    inside: Any
+
+
+def stability_map(
+    model: Model,
+    over: Mapping[Given, Given],
+    values: Mapping[Given, Given] | None = None,
+    *,
+    time_limit: float = DEFAULT_SECONDS,
+) -> StabilityMap:
+    """The derived `exists` and `stable` of each equilibrium, on the grid that `over` spans: `{p: array, q: array}`."""
+    axes = _axes(require_model(model, autonomous_for="equilibria"), over, values)
+    given = {model._vocabulary.symbol(k, model.parameters, "parameter").name: v for k, v in _items(values, "values")}
+    given |= zip((symbol.name for symbol in axes), np.ix_(*axes.values()), strict=True)
+    if missing := [p.name for p in model.parameters if p.name not in given and p not in model.values]:
+        raise WeedsymError(f"No value for {', '.join(missing)}. Add it to the model's values, or give values={{...}}.")
+    inside = NumericFunction(model, [model._region.condition], ())(**given)
+    if not inside.any():
+        raise WeedsymError(
+            f"The whole grid is outside the domain, which needs {logic.to_sympy(model._region.condition)}."
+        )
+    found = equilibria(model, time_limit=time_limit)
+    exists, stable = np.zeros((2, len(found), *inside.shape), dtype=int)
+    for index, item in enumerate(found):
+        if item.free:
+            raise WeedsymError(
+                f"{item!r} is a family, so a grid of parameters does not fix it. Eliminate {item.free[0]}."
+            )
+        condition = model._vocabulary.conditions(item.stable, "the stability condition")
+        function = NumericFunction(model, [condition], (), existence(item, model))
+        there, holds = function.on_branches(*function.read(given))
+        exists[index], stable[index] = there.sum(axis=0), (there & holds[..., 0]).sum(axis=0)
+    names, grid = tuple(symbol.name for symbol in axes), tuple(axes.values())
+    return StabilityMap(names, grid, tuple(found), found.complete, exists > 0, stable > 0, stable.sum(axis=0), inside)

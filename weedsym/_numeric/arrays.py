@@ -1,0 +1,70 @@
+"""Expressions and conditions, evaluated on a table of arrays."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.logic import Formula
+from weedsym._algebra.trees import by_name, symbols_in
+from weedsym._numeric.lambdas import lambdified
+
+Table: TypeAlias = Mapping[sp.Symbol, Any]  # An array of floats for each symbol. They broadcast.
+
+_COMPARISONS = {-1: np.less, 0: np.equal, 1: np.greater}
+
+
+class Evaluator:
+    """Gives floats for each expression and booleans for each condition, with the parts they share computed once.
+
+    What has no real value is NaN, and no comparison with it holds.
+    """
+
+    def __init__(self, entries: Sequence[sp.Expr | Formula]) -> None:
+        self._entries = list(entries)
+        self._parts = list(dict.fromkeys(part for entry in entries for part in _expressions(entry)))
+        self.symbols = by_name(symbols_in(sp.Tuple(*self._parts)))
+        self._function = lambdified(self._parts, self.symbols)
+
+    def __call__(self, table: Table) -> list[Any]:
+        with np.errstate(all="ignore"):
+            found = self._function(*(table[symbol] for symbol in self.symbols))
+        values = dict(zip(self._parts, map(_real, found), strict=True))
+        return [_holds(entry, values) if isinstance(entry, Formula) else values[entry] for entry in self._entries]
+
+
+def _expressions(entry: sp.Expr | Formula) -> list[sp.Expr]:
+    return [atom.expression for atom in logic.atoms(entry)] if isinstance(entry, Formula) else [entry]
+
+
+def _real(value: Any) -> Any:
+    array = np.asarray(value)
+    return np.where(array.imag == 0, array.real, np.nan) if array.dtype.kind == "c" else array.astype(float, copy=False)
+
+
+def _holds(condition: Formula, values: Mapping[sp.Expr, Any]) -> Any:
+    if isinstance(condition, logic.Sign):
+        return reduce(
+            np.logical_or, (_COMPARISONS[sign](values[condition.expression], 0) for sign in condition.allowed)
+        )
+    parts = (_holds(part, values) for part in condition.parts)
+    if isinstance(condition, logic.AllOf):
+        return reduce(np.logical_and, parts, np.True_)
+    return reduce(np.logical_or, parts, np.False_)
+
+
+def shape_of(table: Table) -> tuple[int, ...]:
+    return np.broadcast_shapes(*map(np.shape, table.values()))
+
+
+def stacked(arrays: Sequence[Any], shape: tuple[int, ...]) -> Any:
+    """The arrays, broadcast to the shape, along a new last axis."""
+    return np.stack([np.broadcast_to(array, shape) for array in arrays], axis=-1)
+
+
+def members(table: Table, chosen: Any) -> dict[sp.Symbol, Any]:
+    """Part of a table of flat arrays."""
+    return {symbol: array[chosen] for symbol, array in table.items()}

@@ -1,0 +1,92 @@
+"""Named roots at numbers: every solution that a definition admits, in rising order."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.roots import Definition
+from weedsym._algebra.trees import by_name, size, symbols_in
+from weedsym._numeric.arrays import Evaluator, Table, members, shape_of
+from weedsym._numeric.zeros import NewtonZeros, PolynomialZeros, ScannedZeros
+
+_BLOCK = 2_000  # Members solved together, which bounds the memory.
+_MOST_DEGREE = 40
+_RESIDUAL = sp.Rational(1, 10**9)
+
+
+class Branches:
+    def __init__(self, definition: Definition) -> None:
+        self.definition, unknowns = definition, definition.unknowns
+        equations = sorted(definition.equations, key=size)
+        spare = map(logic.zero, equations[len(unknowns) :])
+        self._find = _finder(definition, equations[: len(unknowns)])
+        self._admits = Evaluator([logic.map_atoms(logic.all_of([definition.chosen_by, *spare]), self._to_rounding)])
+        self.symbols = by_name((symbols_in(sp.Tuple(*equations)) | {*self._admits.symbols}) - {*unknowns})
+
+    def _to_rounding(self, atom: logic.Sign) -> logic.Formula:
+        """A computed root cannot make anything exactly zero."""
+        if 0 not in atom.allowed or not symbols_in(atom.expression) & {*self.definition.unknowns}:
+            return atom
+        scale = sp.Add(*[sp.Abs(term, evaluate=False) for term in sp.Add.make_args(atom.expression)])
+        return logic.any_of([atom, logic.nonnegative(_RESIDUAL * scale - sp.Abs(atom.expression, evaluate=False))])
+
+    def __call__(self, table: Table) -> Any:
+        """Shaped (branch, batch…, unknown), and NaN past a member's last root. There is at least one branch."""
+        table = {symbol: table[symbol] for symbol in self.symbols}
+        shape = shape_of(table)
+        flat, count = {x: np.broadcast_to(array, shape).ravel() for x, array in table.items()}, int(np.prod(shape))
+        with np.errstate(all="ignore"):
+            blocks = {
+                first: self._admitted(members(flat, slice(first, first + _BLOCK)), min(_BLOCK, count - first))
+                for first in range(0, count, _BLOCK)
+            }
+        roots = np.full((max([1, *map(len, blocks.values())]), count, len(self.definition.unknowns)), np.nan)
+        for first, block in blocks.items():
+            roots[: len(block), first : first + _BLOCK] = block
+        return roots.reshape(len(roots), *shape, roots.shape[-1])
+
+    def _admitted(self, table: Table, count: int) -> Any:
+        roots = self._find(table, count)
+        (admitted,) = self._admits(
+            {**table, **dict(zip(self.definition.unknowns, np.moveaxis(roots, -1, 0), strict=True))}
+        )
+        roots = np.where(np.asarray(admitted)[..., None], roots, np.nan)
+        roots = np.take_along_axis(roots, np.argsort(roots[..., :1], axis=0), axis=0)
+        return roots[~np.isnan(roots).all(axis=(1, 2))]
+
+
+def _finder(definition: Definition, equations: list[sp.Expr]) -> Callable[[Table, int], Any]:
+    unknowns = definition.unknowns
+    bounds = {p.expression: p.allowed for p in logic.conjuncts(definition.chosen_by) if isinstance(p, logic.Sign)}
+    signs = [bounds.get(unknown, logic.ANY_SIGN) for unknown in unknowns]
+    if len(unknowns) > 1:
+        return NewtonZeros(equations, unknowns, signs)
+    if len(weights := _weights(equations[0], unknowns[0])) > 1:
+        return PolynomialZeros(weights)
+    return ScannedZeros(equations[0], unknowns[0], signs[0], single=definition.exists is not None)
+
+
+def _weights(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    """A polynomial's coefficients, lowest first and unexpanded. Empty for anything else."""
+    if x not in symbols_in(expression):
+        return [expression]
+    if expression == x:
+        return [sp.S.Zero, sp.S.One]
+    if expression.is_Pow and expression.exp.is_Integer and 0 < expression.exp <= _MOST_DEGREE:
+        parts = [_weights(expression.base, x)] * int(expression.exp)
+    elif expression.is_Add or expression.is_Mul:
+        parts = [_weights(part, x) for part in expression.args]
+    else:
+        return []
+    if not all(parts):
+        return []
+    if expression.is_Add:
+        return [sp.Add(*[part[k] for part in parts if k < len(part)]) for k in range(max(map(len, parts)))]
+    product = parts[0]
+    for part in parts[1:]:
+        powers = range(len(product) + len(part) - 1)
+        product = [sp.Add(*[a * part[k - j] for j, a in enumerate(product) if 0 <= k - j < len(part)]) for k in powers]
+    return product if len(product) <= _MOST_DEGREE + 1 else []

@@ -1,0 +1,199 @@
+"""Anything written in a model's names, as a NumPy function of keyword arguments."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.folding import unfold
+from weedsym._algebra.logic import Formula
+from weedsym._algebra.roots import Named, definitions
+from weedsym._algebra.trees import by_name
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import Given
+from weedsym._numeric.arrays import Evaluator, Table, shape_of, stacked
+from weedsym._numeric.branches import Branches
+from weedsym._numeric.inputs import floats
+
+
+class NumericFunction:
+    """Call it with numbers or arrays for states, parameters and the time, by name.
+
+    Attributes:
+        arguments: the names that the result depends on.
+        shape: the last axes of the result.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        entries: Sequence[sp.Expr | Formula],
+        shape: tuple[int, ...],
+        where: Formula = logic.TRUE,
+        branch: int | None = None,
+    ) -> None:
+        self._definition = model, entries, shape, where, branch
+        self._model, self.shape, self._branch = model, shape, branch
+        self._evaluate = Evaluator([where, *entries])
+        self._roots = [Branches(definition) for definition in definitions(frozenset(self._evaluate.symbols))]
+        used = {*self._evaluate.symbols, *(symbol for roots in self._roots for symbol in roots.symbols)}
+        self._needed = [symbol for symbol in by_name(used) if not isinstance(symbol, Named)]
+        self.arguments = tuple(dict.fromkeys(symbol.name for symbol in self._needed))
+        self._known = [symbol.name for symbol in (*model.states, *model.parameters, model.time) if symbol is not None]
+        for name in self.arguments:
+            if name not in self._known:
+                raise unknown_name("symbol", name, self._known, "the definition of a root")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NumericFunction, self._definition
+
+    def __repr__(self) -> str:
+        return f"<numeric function of ({', '.join(self.arguments)})>"
+
+    def __call__(self, /, *unnamed: Any, **given: Any) -> Any:
+        if unnamed:
+            raise WeedsymError(f"Give the arguments by name. This function depends on: {', '.join(self.arguments)}.")
+        table, shape = self.read(given)
+        exists, values = self.on_branches(table, shape)
+        if len(values) > 1:
+            values = self._agreed(exists, values, table)
+        return values[0].reshape((*shape, *self.shape))[()]
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        return {symbol.name: np.float64(approximate(value)) for symbol, value in self._model.values.items()}
+
+    def read(self, given: Mapping[str, Given]) -> tuple[Table, tuple[int, ...]]:
+        """The arrays that are needed, and the shape of all that were given."""
+        for name in given:
+            if name not in self._known:
+                raise unknown_name("argument", name, self._known)
+        arrays = self._defaults | {name: _array(value, name) for name, value in given.items()}
+        if missing := [name for name in self.arguments if name not in arrays]:
+            raise WeedsymError(
+                f"No value for {', '.join(missing)}. Give each by name, or add it to the model's values."
+            )
+        try:
+            shape = shape_of(arrays)
+        except ValueError:
+            shapes = ", ".join(f"{name} has {array.shape}" for name, array in arrays.items() if array.ndim)
+            raise WeedsymError(
+                f"The shapes do not broadcast: {shapes}. For a grid, give one as array[:, None]."
+            ) from None
+        return {symbol: arrays[symbol.name] for symbol in self._needed}, shape
+
+    def on_branches(self, table: Table, shape: tuple[int, ...]) -> tuple[Any, Any]:
+        """For each choice of roots, whether it exists (choice, batch…), and the values (choice, batch…, entry)."""
+        table, exists, whole = dict(table), np.True_, shape
+        for branches in self._roots:
+            roots = self._selected(branches(table))
+            # Each definition's choices go on a new first axis.
+            roots = np.expand_dims(roots, tuple(range(1, len(whole) + 3 - roots.ndim)))
+            table |= zip(branches.definition.names.values(), np.moveaxis(roots, -1, 0), strict=True)
+            real = ~np.isnan(roots[..., 0])
+            exists, whole = exists & (real | _first_of_none(real)), (len(roots), *whole)
+        where, *entries = self._evaluate(table)
+        values, choices = stacked(entries, whole), int(np.prod(whole[: len(self._roots)]))
+        if not np.all(where):
+            values[~np.broadcast_to(where, whole)] = False if values.dtype == bool else np.nan
+        exists = np.broadcast_to(exists & where, whole)
+        return exists.reshape(choices, *shape), values.reshape(choices, *shape, len(entries))
+
+    def _selected(self, roots: Any) -> Any:
+        if self._branch is None:
+            return roots
+        count = (~np.isnan(roots[..., :1])).sum(axis=0, keepdims=True)
+        place = np.full_like(count, self._branch) + count * (self._branch < 0)
+        chosen = np.take_along_axis(roots, place.clip(0, len(roots) - 1), axis=0)
+        return np.where((place >= 0) & (place < count), chosen, np.nan)
+
+    def _agreed(self, exists: Any, values: Any, table: Table) -> Any:
+        """The values, if they are the same whichever root is meant."""
+        first = np.take_along_axis(values, np.argmax(exists, axis=0)[None, ..., None], axis=0)
+        differs = (exists & ~np.isclose(values, first, 1e-12, 0, equal_nan=True).all(axis=-1)).any(axis=0)
+        if differs.any():
+            member = np.unravel_index(np.argmax(differs), differs.shape)
+            shown = ", ".join(f"{x} = {np.broadcast_to(array, differs.shape)[member]:g}" for x, array in table.items())
+            names = ", ".join(name.name for roots in self._roots for name in roots.definition.names.values())
+            raise WeedsymError(
+                f"There are {exists[:, *member].sum()} solutions for {names} at {shown}. Say which: "
+                "numeric(..., branch=0) is the lowest, branch=1 the next, and branch=-1 the highest."
+            )
+        return first
+
+
+def _first_of_none(real: Any) -> Any:
+    """A member with no root keeps one choice, in which the root is NaN."""
+    first = np.zeros_like(real)
+    first[0] = ~real.any(axis=0)
+    return first
+
+
+def _array(value: Given, name: str) -> Any:
+    """NaN may come in, so that one function can be given the results of another."""
+    if isinstance(value, np.ndarray | float) and np.asarray(value).dtype.kind in "iuf":
+        return np.asarray(value, dtype=float)
+    return floats(value, f"The value of {name}")
+
+
+def numeric(expression: Given, model: Model, *, branch: int | None = None) -> NumericFunction:
+    """A NumPy function of the model's states, parameters and time, by name, with its values as defaults.
+
+    `expression` is an expression or condition, its text, a matrix, list or mapping of them, or an equilibrium.
+    The arguments broadcast, and matrix axes come last. A named root is solved for, and is NaN where there is none.
+    Where it has several values, `branch` must say which: 0 for the lowest, -1 for the highest.
+    """
+    require_model(model)
+    if branch is not None and (isinstance(branch, bool) or not isinstance(branch, int | np.integer)):
+        raise WeedsymError(
+            f"`branch` counts roots from 0 for the lowest, or -1 for the highest. It cannot be {branch!r}."
+        )
+    where: Formula = logic.TRUE
+    if hasattr(expression, "point") and hasattr(expression, "exists"):
+        expression, where = expression.point, existence(expression, model)
+    items, shape = _flattened(expression)
+    entries = [_entry(item, model) for item in items]
+    if len({isinstance(entry, Formula) for entry in entries}) > 1:
+        raise WeedsymError("Conditions and expressions cannot share an array. Make a function for each.")
+    function = NumericFunction(model, entries, shape, where, branch)
+    if branch is not None and not function._roots:
+        raise WeedsymError("`branch` chooses among the values of a named root, but there is none here. Leave it out.")
+    return function
+
+
+def existence(equilibrium: Any, model: Model) -> Formula:
+    """`exists` was simplified under the domain, and says nothing outside it."""
+    exists = model._vocabulary.conditions(equilibrium.exists, "the equilibrium")
+    point = [model._vocabulary.adopt(value, "the equilibrium") for value in equilibrium.point.values()]
+    return logic.all_of([model._region.condition, exists, *(logic.has_sign(x, logic.ANY_SIGN) for x in point)])
+
+
+def _flattened(given: Given) -> tuple[list[Given], tuple[int, ...]]:
+    if isinstance(given, sp.MatrixBase | sp.NDimArray | np.ndarray):
+        given = given.tolist()
+    elif isinstance(given, Mapping):
+        given = list(given.values())
+    if isinstance(given, str) or not isinstance(given, Sequence | sp.Tuple):
+        return [given], ()
+    parts = [_flattened(part) for part in given]
+    if len({shape for _, shape in parts}) != 1:
+        raise WeedsymError("An array of expressions needs at least one entry, and rows of one length.")
+    return [item for items, _ in parts for item in items], (len(parts), *parts[0][1])
+
+
+def _entry(given: Given, model: Model) -> sp.Expr | Formula:
+    vocabulary, where = model._vocabulary, "the expression"
+    if isinstance(given, bool | Boolean) and not isinstance(given, sp.Expr):
+        return vocabulary.conditions(given, where)
+    try:
+        return vocabulary.expression(unfold(given) if isinstance(given, sp.Expr) else given, where)
+    except WeedsymError:
+        if isinstance(given, str) and any(mark in given for mark in ("<", ">", "=", "≤", "≥", "≠", "Eq(", "Ne(")):
+            return vocabulary.conditions(given, where)
+        raise
