@@ -76,6 +76,29 @@ def test_a_family_keeps_its_end_across_a_kink():
     assert [bool(item.exists.subs("x", value)) for value in (0, 1, 2)] == [True, True, False]
 
 
+def test_a_closed_epidemic_has_two_families_that_do_not_overlap():
+    S, b, g = sp.symbols("S b g")
+    model = ws.Flow({"S": "g*I - b*S*I/(S + I)", "I": "b*S*I/(S + I) - g*I"}, "b, g > 0")
+    assert [item.exists for item in ws.equilibria(model)] == [S > 0, (S > 0) & (b > g)]
+
+
+def test_a_conserved_total_gives_a_line_with_one_eigenvalue_across_it():
+    (item,) = ws.equilibria(ws.Flow({"x": "b*y - a*x", "y": "a*x - b*y"}, "a, b > 0"))
+    assert len(item.free) == 1
+    assert sp.expand(item.charpoly - sp.sympify("z*(z + a + b)").subs("z", sp.Symbol("lambda"))) == 0
+
+
+def test_a_branch_needs_a_value_only_where_it_is_taken():
+    (item,) = ws.equilibria(ws.Flow({"x": "Piecewise((1/a, a > 0), (2, True)) - x"}))
+    assert [item.exists.subs("a", a) for a in (-1, 0, 1)] == [sp.true] * 3
+
+
+def test_a_pure_quadratic_gives_one_square_root():
+    model = ws.Flow({"x": "e*x**2/(1 + x**2) - m"}, "e, m > 0")
+    (item,) = ws.equilibria(model)
+    assert (item.point["x"], item.exists) == (sp.sympify("sqrt(m/(e - m))"), sp.sympify("e > m"))
+
+
 def test_a_state_declared_positive_may_still_die_out():
     n, r, a = sp.symbols("n r a", positive=True)
     extinct, present = ws.equilibria(ws.Map({n: r * n / (1 + a * n)}))
@@ -111,6 +134,11 @@ CLOSED_FORMS = {
     "two Gompertz": (ws.Flow, {"x": "x*(r - log(x) - a*log(y))", "y": "y*(1 - b*log(x) - log(y))"}),
     "Ricker with survival": (ws.Map, {"x": "x*(r*exp(-x - a*y) + s)", "y": "y*(2*exp(-y - x/3) + s)"}),
     "power with a predator": (ws.Flow, {"x": "x*(a - x**b - y)", "y": "y*(x - m + h)"}),
+    "Ricker competition": (ws.Map, {"x": "x*exp(r - x - a*y)", "y": "y*exp(s - y - b*x)"}),
+    "Hassell competition": (ws.Map, {"x": "r*x/(1 + x + a*y)**b", "y": "2*y/(1 + y + c*x)**b"}),
+    "Ricker stages": (ws.Map, {"x": "f*y*exp(-y)", "y": "s*x + p*y"}),
+    "Ivlev": (ws.Flow, {"x": "x*(1 - x/K) - y*(1 - exp(-a*x))", "y": "y*(e*(1 - exp(-a*x)) - m)"}),
+    "Holling III": (ws.Flow, {"x": "x*(1 - x/K) - x**2*y/(1 + x**2)", "y": "y*(e*x**2/(1 + x**2) - m)"}),
     "harvest": (ws.Flow, {"x": "r*x*(1 - x/K) - h"}),
     "hockey stick": (ws.Map, {"x": "Min(r*x, K)"}),
     "tent": (ws.Map, {"x": "r*Min(x, 1 - x)"}),

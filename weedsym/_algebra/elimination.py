@@ -6,6 +6,7 @@ unless it is known not to vanish, or the case where it does is followed up or re
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -228,11 +229,16 @@ class _Stage:
                     alone = self._is_fixed(slope) and self._is_fixed(rest)
                     # An unknown that was split on, such as the infected, is the one to solve for last.
                     split = 0 not in self.chart.signs_of(self.ring.context.gen(index))
-                    cost = (not alone, risk, tangled, split, len(poly) + len(slope) + len(used(slope)), -order)
-                    options.append((cost, equation, unknown, rest, slope))
+                    length = len(poly) + len(slope) + len(used(slope))
+                    if not (blurs := self._blurs_an_edge(slope)) or not tangled:
+                        cost = (not alone, risk, blurs, tangled, split, length, -order)
+                        options.append((cost, equation, unknown, rest, slope))
         if not options:
             return None
         _, equation, unknown, rest, slope = min(options, key=lambda option: option[0])
+        # Such a division brings in false roots, which cost more than the unknown that it saves.
+        if not self._is_fixed(slope) and self._may_vanish(slope) and self._has_exact_roots():
+            return None
         divisor = self.writer.polynomial(slope)
         general = self.branch.assuming(nonzero(divisor)) if self._may_vanish(slope) else self.branch
         following = [general.solved({unknown: self.writer.fraction(*lowest_terms(-rest, slope))}, [equation])]
@@ -241,6 +247,18 @@ class _Stage:
         elif self._may_vanish(slope) and self._may_vanish(rest):
             following.append(self.branch.replacing(equation, divisor, self.ring.expression(rest)))
         return following
+
+    def _blurs_an_edge(self, slope: Poly) -> bool:
+        """Dividing by 1 - exp(-P) leaves 0/0 at P = 0, near which intervals prove nothing."""
+        is_square = self.branch.is_numeric and len(self.polys) >= len(self.branch.bound)
+        leaves = (self.ring.generators[index] for index in self.moving.intersection(used(slope)))
+        return is_square and len(slope) > 1 and not all(leaf.is_Symbol for leaf in leaves)
+
+    def _has_exact_roots(self) -> bool:
+        with suppress(GaveUp):
+            is_system = self.branch.is_numeric and len(self.polys) > 1
+            return is_system and exact_roots(self.branch.equations, self.branch.bound) is not None
+        return False
 
     def _pivot_on_logarithm(self) -> list[Branch] | None:
         """An unknown that enters only as a multiple of its logarithm, as in a Gompertz community."""

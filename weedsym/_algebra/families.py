@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import simplify
+from weedsym._algebra.conditions import length, simplify
 from weedsym._algebra.elimination import Branch
 from weedsym._algebra.groebner import follow_from
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import FALSE, Formula, Sign, all_of, any_of, conjuncts
+from weedsym._algebra.powers import cases
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import ring_of
 from weedsym._algebra.roots import Definition
-from weedsym._algebra.trees import is_finite, substitute
+from weedsym._algebra.tidy import MOST_SIZE
+from weedsym._algebra.trees import is_finite, nodes, substitute
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Solution:
 
 
 def has_value(*expressions: sp.Expr) -> list[Formula]:
+    if (switch := next((node for node in nodes(*expressions) if isinstance(node, sp.Piecewise)), None)) is not None:
+        # A branch needs a value only where it is taken.
+        taken = [([substitute(side, {switch: value}) for side in expressions], where) for value, where in cases(switch)]
+        return [any_of([logic.negation(where), need]) for sides, where in taken for need in has_value(*sides)]
     defined = [logic.nonzero(pole) for expression in expressions for pole in logic.poles(expression)]
     return defined + [part for expression in expressions for part in conjuncts(logic.is_real(expression))]
 
@@ -64,7 +70,50 @@ def merged(
                 if _continues(part, whole):
                     kept[j] = _joined(kept.pop(k), whole, condition, region, groups)
                     break
+    for k in sorted((k for k in kept if kept[k].free), reverse=True):
+        kept[k] = _trimmed(kept[k], [other for j, other in kept.items() if j != k], condition, region)
     return list(kept.values())
+
+
+def _trimmed(family: Solution, others: Sequence[Solution], condition: Formula, region: Region) -> Solution:
+    """Without the parameter values at which it only repeats another family."""
+    for bound in conjuncts(family.exists):
+        if isinstance(bound, Sign) and bound.allowed > logic.ZERO and not logic.symbols_of(bound) & set(family.free):
+            edge = replace(family, exists=all_of([family.exists, logic.zero(bound.expression)]))
+            if any(other.free and _lies_on(edge, other, condition, region) for other in others):
+                off = logic.nonzero(bound.expression)
+                family = replace(family, exists=all_of([family.exists, off]), relations=all_of([family.relations, off]))
+    return family
+
+
+def spelled_out(solution: Solution, condition: Formula, region: Region, groups: Sequence[sp.Expr]) -> Solution:
+    """The same, but saying `S > 0` for `S != 0` where it can, and `e > m` beside any `log(e - m)`.
+
+    SymPy raises on comparing what is not real, unless another part of the same `And` is false.
+    """
+    inside = region.given(*_own_signs(solution, condition))
+    stated = [part for part in conjuncts(solution.exists) if length(part) <= MOST_SIZE]
+
+    def is_said(need: Formula) -> bool:
+        # Numbers go in one at a time, so only what is settled no later than the need can stand for it.
+        sooner = [part for part in stated if logic.symbols_of(part) <= logic.symbols_of(need)]
+        return inside.given(*(part for part in sooner if not _needs(part))).proves(need)
+
+    def spell(atom: Sign) -> Formula:
+        if atom.allowed == logic.NONZERO and length(atom) <= MOST_SIZE:
+            atom = replace(atom, allowed=atom.allowed & inside.signs(atom.expression) or atom.allowed)
+        needs = [need for need in _needs(atom) if length(need) <= MOST_SIZE and not is_said(need)]
+        return all_of([*(simplify(need, inside, groups) for need in needs), atom])
+
+    return replace(solution, exists=logic.map_atoms(solution.exists, spell))
+
+
+def _needs(formula: Formula) -> list[Formula]:
+    return [need for need in has_value(*(atom.expression for atom in logic.atoms(formula))) if logic.symbols_of(need)]
+
+
+def _own_signs(solution: Solution, condition: Formula) -> list[Sign]:
+    return [own for own in conjuncts(condition) if isinstance(own, Sign) and own.expression in solution.free]
 
 
 def _lies_on(part: Solution, whole: Solution, condition: Formula, region: Region) -> bool:
@@ -84,7 +133,7 @@ def _continues(part: Solution, whole: Solution) -> bool:
 
 def _joined(part: Solution, whole: Solution, condition: Formula, region: Region, groups: Sequence[sp.Expr]) -> Solution:
     where = all_of([part.exists, *(logic.zero(x - part.point[x]) for x in whole.free)])
-    signs = [own for own in conjuncts(condition) if isinstance(own, Sign) and own.expression in whole.free]
+    signs = _own_signs(whole, condition)
     exists = _either(whole.exists, where, region.given(*signs), groups)
     ties = [logic.zero(x - value) for x, value in whole.point.items()]
     return replace(whole, exists=exists, relations=all_of([exists, *signs, *ties]))

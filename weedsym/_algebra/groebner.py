@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import lru_cache, reduce
-from operator import add, le, sub
+from operator import add, le, mul, sub
 
 import sympy as sp
 from flint import arb, ctx, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly
@@ -22,6 +22,8 @@ from weedsym._algebra.roots import real_roots
 MOST_SOLUTIONS = 100
 _MOST_POLYNOMIALS = 200
 _MOST_BITS = 20_000
+_MOST_TERMS = 2_000
+_MOST_WORK = 10**11  # Rows**4 times bits, which is how the cost of a characteristic polynomial grows.
 
 Monomial = tuple[int, ...]
 Terms = tuple[tuple[Monomial, sp.Rational], ...]  # Unlike FLINT's polynomials, these can be hashed.
@@ -39,7 +41,7 @@ def real_solutions(system: tuple[Terms, ...]) -> list[tuple[sp.Expr, ...]] | Non
     if not all(any(lead[k] == sum(lead) for lead in leads) for k in range(context.nvars())):
         return None
     matrices = _multiplications(basis)
-    values = [_squarefree(matrix.charpoly()) for matrix in matrices]
+    values = [_squarefree(_charpoly(matrix)) for matrix in matrices]
     if max(poly.degree() for poly in values) < matrices[0].nrows():
         # With these, each solution is simple (Seidenberg's lemma).
         simple = [sum(c * x**k for k, c in enumerate(p.coeffs())) for x, p in zip(context.gens(), values, strict=True)]
@@ -62,8 +64,14 @@ def _divides(first: Monomial, second: Monomial) -> bool:
 
 
 def _remainder(poly: Poly, basis: Sequence[Poly]) -> Poly:
-    while (smaller := reduce(lambda rest, divisor: rest % divisor, basis, poly)) != poly:
+    while (smaller := reduce(lambda rest, divisor: _small(rest) % divisor, basis, poly)) != poly:
         poly = smaller
+    return poly
+
+
+def _small(poly: Poly) -> Poly:
+    if len(poly) > _MOST_TERMS or poly.total_degree() > MOST_SOLUTIONS:
+        raise GaveUp("a Gröbner basis grew too large")
     return poly
 
 
@@ -75,7 +83,7 @@ def _basis(polys: Sequence[Poly]) -> list[Poly]:
     needed: list[Poly] = []
 
     def include(poly: Poly) -> None:
-        if (poly := _remainder(poly, needed)).is_zero():
+        if (poly := _remainder(_small(poly), needed)).is_zero():
             return
         poly /= poly.leading_coefficient()
         if len(basis) > _MOST_POLYNOMIALS or max(weight.height_bits() for weight in poly.coeffs()) > _MOST_BITS:
@@ -116,6 +124,13 @@ def _multiplications(basis: Sequence[Poly]) -> list[fmpq_mat]:
     return [fmpq_mat([[image[monomial] for monomial in standard] for image in row]) for row in images]
 
 
+def _charpoly(matrix: fmpq_mat) -> fmpq_poly:
+    bits = max(entry.bit_length() for entry in matrix.numer_denom()[0].entries())
+    if matrix.nrows() ** 4 * bits > _MOST_WORK:
+        raise GaveUp("a Gröbner basis grew too large")
+    return matrix.charpoly()
+
+
 def _squarefree(poly: fmpq_poly) -> fmpq_poly:
     return poly // poly.gcd(poly.derivative())
 
@@ -124,7 +139,7 @@ def _separating(matrices: Sequence[fmpq_mat]) -> tuple[list[int], list[sp.Expr]]
     """The weights of a linear form that differs at all solutions, and its values at the real ones."""
     for base in itertools.count(2):
         weights = [base**k for k in range(len(matrices))]
-        poly = reduce(add, (matrix * weight for matrix, weight in zip(matrices, weights, strict=True))).charpoly()
+        poly = _charpoly(reduce(add, map(mul, matrices, weights)))
         if _squarefree(poly).degree() == poly.degree():
             break
     return weights, real_roots(poly)
@@ -140,7 +155,7 @@ def _paired(
             value, kept = evaluator({}), []
             for point in left:
                 balls = [arb(value(number)) for number in point]
-                total = sum(ball * weight for ball, weight in zip(balls, weights, strict=True))
+                total = sum(map(mul, balls, weights), arb(0))
                 if any(total.overlaps(arb(value(other))) for other in sums) and all(
                     _may_vanish(p, balls) for p in polys
                 ):
@@ -155,4 +170,4 @@ def _may_vanish(poly: Poly, balls: Sequence[arb]) -> bool:
         math.prod((ball for ball, k in zip(balls, powers, strict=True) for _ in range(k)), start=arb(weight))
         for powers, weight in poly.terms()
     )
-    return bool(sum(terms).contains(0))
+    return bool(sum(terms, arb(0)).contains(0))

@@ -145,7 +145,7 @@ class Ranges:
                 with suppress(Nowhere):
                     inner = _Plain(self.box)
                     inner(node)
-                    slope = inner(_elasticity(node, x))
+                    slope = inner(_elasticity(node, x)) if inner.smooth else WHOLE
                     if inner.smooth and (slope[0] > 0 if low == 0 else slope[1] < 0):
                         end = Ranges({**self.box, x: _point(high if low == 0 else low)})(node)
                         return max(found[0], min(end[0], 0.0)), min(found[1], max(end[1], 0.0))

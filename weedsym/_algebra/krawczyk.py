@@ -16,6 +16,7 @@ from weedsym._algebra.trees import derivative, substitute
 Box: TypeAlias = tuple[Interval, ...]
 
 _MOST_NEWTON_STEPS = 60
+_CLOSED_IN = 1e-25
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,11 @@ def krawczyk(system: System, box: Box) -> tuple[Box, bool] | None:
 
 
 def holds_one_root(system: System, box: Box) -> bool:
+    """Whether the box holds just one root, on which `refined` closes in. In a wide box it may stall."""
     step = krawczyk(system, box)
-    return step is not None and all(a < c and d < b for (a, b), (c, d) in zip(box, step[0], strict=True))
+    if step is None or not all(a < c and d < b for (a, b), (c, d) in zip(box, step[0], strict=True)):
+        return False
+    return all(ball.rad() < _CLOSED_IN * (b - a) for (a, b), ball in zip(box, refined(system, box, 200), strict=True))
 
 
 @lru_cache(maxsize=512)

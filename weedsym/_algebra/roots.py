@@ -5,15 +5,17 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq_poly, fmpz_poly
+from flint import arb, ctx, fmpq_poly
 
 from weedsym._algebra import logic
+from weedsym._algebra.brackets import brackets, narrowed
 from weedsym._algebra.enclosures import RootNumber, approximate
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import Formula
 from weedsym._algebra.trees import by_name
 
 _MOST_DEGREE = 300
+_MOST_BITS_TO_FACTOR = 3_000_000
 _MOST_BITS_UNDER_A_RADICAL = 14
 
 
@@ -38,7 +40,7 @@ class AlgebraicNumber(RootNumber):
         return f"AlgebraicNumber{self._hashable_content()}"
 
     def enclosure(self) -> arb:
-        return _isolated(self.weights, ctx.prec)[self.position]
+        return narrowed(self.weights, self.position, ctx.prec)
 
     @property
     def complexity(self) -> tuple[int, float]:
@@ -50,17 +52,12 @@ class AlgebraicNumber(RootNumber):
         return sp.Add(*[weight * self**exponent for exponent, weight in enumerate(self.weights)])
 
 
-@lru_cache(maxsize=512)
-def _isolated(weights: tuple[int, ...], precision: int) -> list[arb]:
-    # FLINT lists the real roots first, in rising order, with an imaginary part of exactly zero.
-    with ctx.workprec(precision):
-        return [root.real for root, _ in fmpz_poly(list(weights)).complex_roots() if root.imag.is_zero()]
-
-
 def real_roots(poly: fmpq_poly) -> list[sp.Expr]:
     """The distinct real roots in rising order: rationals, short radicals and algebraic numbers."""
     if poly.degree() > _MOST_DEGREE:
         raise GaveUp(f"a polynomial's degree passed {_MOST_DEGREE}")
+    if poly.degree() * poly.numer().height_bits() > _MOST_BITS_TO_FACTOR:
+        raise GaveUp("a polynomial's coefficients grew too long")
     roots: list[sp.Expr] = []
     for part, _ in poly.numer().factor()[1]:
         weights = tuple(int(weight) for weight in part.coeffs())
@@ -69,7 +66,7 @@ def real_roots(poly: fmpq_poly) -> list[sp.Expr]:
         elif len(weights) == 3 and 0 < part.discriminant() < 2**_MOST_BITS_UNDER_A_RADICAL:
             roots += [(side * sp.sqrt(int(part.discriminant())) - weights[1]) / (2 * weights[2]) for side in (-1, 1)]
         else:
-            roots += [AlgebraicNumber(weights, position) for position in range(len(_isolated(weights, 64)))]
+            roots += [AlgebraicNumber(weights, position) for position in range(len(brackets(weights)))]
     return sorted(roots, key=approximate)
 
 

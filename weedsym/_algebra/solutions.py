@@ -17,7 +17,7 @@ from weedsym._algebra.conditions import at_quadratic_root, length, simplify
 from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point, as_number, holds_at
 from weedsym._algebra.families import Solution as Solution
-from weedsym._algebra.families import has_value, merged, widened
+from weedsym._algebra.families import has_value, merged, spelled_out, widened
 from weedsym._algebra.isolation import Search
 from weedsym._algebra.krawczyk import System
 from weedsym._algebra.limits import GaveUp
@@ -51,6 +51,7 @@ class Solver:
                 for solution in self._solve_smooth(smooth, unknowns, where):
                     found.append(solution)
             found = merged(found, condition, self.region, self.groups)
+            found = [spelled_out(solution, condition, self.region, self.groups) for solution in found]
         finally:  # What was found before a time limit is handed over ahead of the error.
             yield from found
 
@@ -81,8 +82,7 @@ class Solver:
             yield Solution(_point(branch, {}), exists, history, free=branch.unknowns)
             return
         weights, bound = self._weights(branch), branch.bound
-        if weights and all(weight.is_Rational for weight in weights):
-            roots = real_roots(fmpq_poly([int(weight) for weight in weights]))
+        if (roots := _rational_case(weights)) is not None:
             yield from (self._at_numbers(branch, {bound[0]: root}) for root in roots)
         elif len(weights) == 3 and self._prefers_radicals(branch, weights):
             yield from self._quadratic(branch, weights)
@@ -164,7 +164,11 @@ class Solver:
 
     def _quadratic(self, branch: Branch, weights: Sequence[sp.Expr]) -> Iterator[Solution]:
         (x,), (c, b, a) = branch.unknowns, weights
-        if 0 in self.region.signs(a):
+        # With no linear term and a negative constant, there are roots only where `a` is positive.
+        if b == 0 and self.region.signs(a) != POSITIVE and self.region.signs(c) == POSITIVE:
+            weights = (c, b, a) = [-c, b, -a]
+        is_pure = b == 0 and POSITIVE in (self.region.signs(a), self.region.signs(-c))
+        if 0 in self.region.signs(a) and not is_pure:
             self.exceptions.append(logic.zero(a))
         discriminant = tidy(b**2 - 4 * a * c, self.region, self.groups)
         inside = self.region.given(branch.history)
@@ -173,9 +177,9 @@ class Solver:
         on_curve = self.region.given(own, *map(logic.zero, branch.equations))
         others = simplify(branch.condition, on_curve, self.groups)
         for side in 1, -1:
-            root = side * sp.sqrt(tidy(-c / a, self.region)) if b == 0 else (side * sp.sqrt(discriminant) - b) / (2 * a)
-            if b == 0 and self.region.signs(a) != POSITIVE:
-                root = side * sp.sqrt(discriminant) / (2 * a)
+            root = (
+                side * sp.sqrt(tidy(-c / a, self.region)) if is_pure else (side * sp.sqrt(discriminant) - b) / (2 * a)
+            )
             # The roots meet where the discriminant is zero, and there they count once.
             real = all_of([logic.has_sign(discriminant, NONNEGATIVE if side > 0 else POSITIVE), logic.nonzero(a)])
             wanted = logic.map_atoms(
@@ -233,6 +237,13 @@ class Solver:
             ):
                 return positive(-self.region.normal(substitute(rising, {x: sp.S.Zero})))
         return None
+
+
+def _rational_case(weights: Sequence[sp.Expr]) -> list[sp.Expr] | None:
+    if weights and all(weight.is_Rational for weight in weights):
+        with suppress(GaveUp):
+            return real_roots(fmpq_poly([int(weight) for weight in weights]))
+    return None
 
 
 def _exactly(branch: Branch) -> list[tuple[sp.Expr, ...]] | None:
