@@ -34,7 +34,6 @@ from weedsym._errors import WeedsymError
 _PRECISION = 400
 _LONGEST_PROVISO = 16
 _LONGEST_CONDITION = _LONGEST_COEFFICIENT = 120
-_LONGEST_TO_SHORTEN = 400
 _MOST_TERMS_TO_WRITE, _MOST_TERMS_TO_SHOW, _MOST_TERMS_TO_PROVE = 150, 400, 3_000
 _QUADRATIC = {"fold", "transcritical"}
 _SETTLED = {1: logic.TRUE, -1: logic.FALSE}
@@ -134,6 +133,8 @@ class Bifurcation:
             kind = self._regular_kind
             if kind != "fold" and self._vanishes(Expansion.speed):
                 return "the eigenvalue does not cross the boundary at speed"
+            if kind == "transcritical" and all(ball < 0 for ball in self._balls(Expansion.speed)):
+                return "the equilibrium exists at this value alone"
             if kind in _QUADRATIC and self._vanishes(Expansion.quadratic):
                 return "the quadratic coefficient vanishes"
             if kind not in _QUADRATIC and self._vanishes(Expansion.cubic):
@@ -155,7 +156,12 @@ class Bifurcation:
             return False
         if self.crossing.name == "rest" and not self._has_mixed_signs(all):
             return False
-        return self.region.proves(logic.at(self.crossing.is_outgrown, self._place))
+        if self.region.proves(logic.at(self.crossing.is_outgrown, self._place)):
+            return True  # By Perron–Frobenius, only the leading mode has one sign.
+        with suppress(GaveUp, ZeroDivisionError):
+            mode = self._symbolic(_MOST_TERMS_TO_SHOW).right if self.crossing.name == "rest" else []
+            return bool(mode) and any(self.region.proves(logic.positive(-mode[k].expression)) for k in self._absent)
+        return False
 
     def _has_mixed_signs(self, samples: Callable[[Iterable[bool]], bool]) -> bool:
         return samples(any(expansion.right[k] < 0 for k in self._absent) for expansion in self._expansions)
@@ -191,7 +197,8 @@ class Bifurcation:
         brief = stripped([part for part in provisos if length(part) <= _LONGEST_CONDITION])
         parts = [*stripped(kept), *(part for part in brief if length(part) <= _LONGEST_PROVISO)]
         whole = all_of([condition, *(part for part in parts if not region.proves(part))])
-        return shortened(whole, others, groups) if length(whole) <= _LONGEST_TO_SHORTEN else whole
+        is_settled = whole == condition and length(whole) > _LONGEST_CONDITION // 2
+        return whole if is_settled else shortened(whole, others, groups)
 
     @cached_property
     def condition(self) -> Formula:
@@ -218,11 +225,14 @@ class Bifurcation:
         coefficient = self._written(found) if len(found) <= _MOST_TERMS_TO_WRITE else found.expression
         cases = [(sample, np.array([float(ball)])) for sample, ball in zip(self.samples, balls, strict=True)]
         self_check.compare("normal-form coefficient", [coefficient], cases[:2])
-        provisos = [coefficient]
+        provisos, meeting = [logic.nonzero(coefficient)], []
         with suppress(GaveUp):
             speed = expansion.drive() if self.kind == "fold" else expansion.speed()
-            provisos += [self._written(speed)] if len(speed) <= _MOST_TERMS_TO_WRITE // 2 else []
-        condition = self._provided(self.condition, [*map(logic.nonzero, provisos)])
+            if len(speed) <= _MOST_TERMS_TO_WRITE // 2:
+                provisos.append(logic.nonzero(written := self._written(speed)))
+                # Where it is negative no branches cross, and the point is isolated.
+                meeting = [logic.nonnegative(written)] if self.kind == "transcritical" else []
+        condition = self._provided(self.condition, provisos, [part for part in meeting if not self.region.proves(part)])
         region = self.critical.others.given(condition)
         shares = (logic.nonnegative(expansion.right[k].expression) for k in self._absent)
         sign = sign if sign and region.proves(logic.positive(sign * coefficient)) else 0

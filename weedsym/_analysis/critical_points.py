@@ -11,7 +11,7 @@ from functools import partial
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import at_quadratic_root, length, simplify, strip
+from weedsym._algebra.conditions import at_quadratic_root, simplify
 from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point
 from weedsym._algebra.logic import Formula, all_of, conjuncts
@@ -25,9 +25,8 @@ from weedsym._algebra.trees import is_finite, nodes, size, substitute, symbols_i
 from weedsym._analysis import spectra
 from weedsym._analysis.criteria import crossings
 from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.side_conditions import shortened
 from weedsym._analysis.values import shortest, without_squares
-
-_SHORT = 400
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ class Locator:
         if definition and self.parameter in logic.symbols_of(definition.formula):
             back = {name: unknown for unknown, name in definition.names.items()}
             point = {state: substitute(value, back) for state, value in point.items()}
-            yield _Curve(point, definition.unknowns, definition.equations, definition.chosen_by)
+            yield from _with_zero_apart(_Curve(point, definition.unknowns, definition.equations, definition.chosen_by))
         elif any(self.parameter in symbols_in(root) for root in roots):
             equations, rest = _apart(solution.relations)
             for branch in Eliminator(self.domain).branches(Branch(tuple(point), equations, rest, {}, rest)):
@@ -216,11 +215,10 @@ class Locator:
                 if degree == 1 and is_rational_formula(chosen):
                     clear = partial(at_quadratic_root, x=x, weights=weights, side=side, region=others)
                     wanted = logic.map_atoms(chosen, clear)
-                    wanted = logic.map_atoms(wanted, partial(strip, region=others, groups=self.groups))
                 else:
                     wanted = all_of([logic.at(chosen, {x: root}), *[logic.positive(power)] * (degree == 2)])
                 exists = all_of([logic.positive(radicand), logic.nonzero(a), wanted])
-                yield {name: root}, simplify(exists, others, self.groups) if length(exists) <= _SHORT else exists
+                yield {name: root}, shortened(exists, others, self.groups)
 
     def _weights(self, equation: sp.Expr, leaf: sp.Expr, region: Region) -> list[sp.Expr]:
         """Its coefficients, lowest first, if it is a polynomial in the leaf, and has that unknown nowhere else."""
@@ -231,6 +229,16 @@ class Locator:
         weights = coefficients(chart.ring.fraction(normal)[0], chart.ring.generators.index(leaf))
         turn = -1 if chart.signs_of(weights[-1]) <= logic.NONPOSITIVE else 1
         return [Writer(chart, self.groups).polynomial(turn * weight) for weight in weights]
+
+
+def _with_zero_apart(curve: _Curve) -> Iterator[_Curve]:
+    """x = tanh(b*x) has the root 0 for every b, which no factor shows."""
+    zeros = dict.fromkeys(curve.unknowns, sp.S.Zero)
+    condition = logic.at(curve.condition, zeros)
+    if condition != logic.FALSE and all(substitute(equation, zeros) == 0 for equation in curve.equations):
+        yield _Curve({state: substitute(value, zeros) for state, value in curve.point.items()}, (), (), condition)
+        curve = replace(curve, condition=all_of([curve.condition, logic.any_of(map(logic.nonzero, zeros))]))
+    yield curve
 
 
 def _apart(formula: Formula) -> tuple[tuple[sp.Expr, ...], Formula]:

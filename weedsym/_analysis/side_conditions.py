@@ -5,33 +5,60 @@ from collections.abc import Sequence
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import length, simplify
+from weedsym._algebra.conditions import length, simplify, strip
 from weedsym._algebra.logic import AnyOf, Formula, Sign, all_of, any_of, conjuncts
 from weedsym._algebra.powers import is_rational_formula
 from weedsym._algebra.regions import Region
 from weedsym._algebra.roots import Named
 
-_LONGEST_WITH_NAMES = 40
+_LONGEST_WITH_NAMES, _LONGEST_TO_WEIGH, _LONGEST = 40, 100, 1_000
 
 
 def shortened(condition: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:
     """The same points of the region."""
     if names := [symbol for symbol in logic.symbols_of(condition) if isinstance(symbol, Named)]:
         return _with_names(condition, names, region, groups)
+    condition = logic.map_atoms(condition, lambda atom: strip(atom, region, groups))
+    if length(condition) > _LONGEST_TO_WEIGH:
+        return _needed_parts(condition, region) if length(condition) <= _LONGEST else condition
     parts = list(conjuncts(condition))
     for k, part in enumerate(parts):
         rest = region.given(*parts[:k], *parts[k + 1 :])
         parts[k] = _needed_options(part, rest) if isinstance(part, AnyOf) else _strict(part, rest)
-    return simplify(all_of(parts), region, groups)
+    return all_of(map(_either_side, conjuncts(simplify(all_of(parts), region, groups))))
+
+
+def _either_side(part: Formula) -> Formula:
+    """x != 0 for x > 0 or x < 0."""
+    match part:
+        case AnyOf((Sign() as first, Sign() as second)) if 0 not in first.allowed:
+            opposite = Sign(first.expression, logic.flipped(first.allowed)), Sign(-first.expression, first.allowed)
+            if second in opposite:
+                return logic.nonzero(first.expression)
+    return part
+
+
+def _needed_parts(condition: Formula, region: Region) -> Formula:
+    """One cheap pass, for a long condition. It leaves a root or logarithm alone, with what keeps it real."""
+    kept = list(conjuncts(condition))
+    for part in sorted(kept, key=length, reverse=True) if is_rational_formula(condition) else []:
+        others = [other for other in kept if other != part]
+        if region.given(*others).proves(part):
+            kept = others
+    return all_of(kept)
 
 
 def _needed_options(choice: AnyOf, region: Region) -> Formula:
+    """Without the options that others cover, and with what all of them need brought to the front."""
+    if not is_rational_formula(choice):
+        return choice
     kept = list(choice.parts)
     for option in sorted(choice.parts, key=length, reverse=True):
         others = [other for other in kept if other != option]
         if others and region.given(option).proves(any_of(others)):
             kept = others
-    return any_of(kept)
+    shared = [part for part in conjuncts(kept[0]) if all(region.given(other).proves(part) for other in kept[1:])]
+    return all_of([*shared, any_of(kept)])
 
 
 def _strict(part: Formula, region: Region) -> Formula:

@@ -30,9 +30,11 @@ def shortest(value: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> sp.Ex
     inner = [node for node in nodes(value) if is_square_root(node) and not _has_root(node.base)]
     splits = {root: without_squares(root.base, region, groups) for root in inner}
     options = [substitute(value, {root: a ** (2 * root.exp) * b**root.exp for root, (a, b) in splits.items()})]
-    with suppress(GaveUp, ZeroDivisionError):
-        reduced = Ratios(options, _MOST_TERMS).of(options[0]).expression
-        options += [reduced] if all(0 not in region.signs(pole) for pole in logic.poles(reduced)) else []
+    for turn in 1, -1:  # With the roots above the line, or below it.
+        with suppress(GaveUp, ZeroDivisionError):
+            reduced = Ratios(options[:1], _MOST_TERMS).of(options[0] ** turn).expression ** turn
+            if all(0 not in region.signs(pole) for pole in logic.poles(reduced)):
+                options.append(reduced)
     return min((_around_roots(option, region, groups) for option in options), key=size)
 
 
