@@ -121,3 +121,35 @@ paper.statement("Weed alone: stability", weed_alone.criteria, given=A > 0)
 with_grass = [item for item in ws.equilibria(steady.at({**steady.values, y_j: 1.5})) if item.point[x] != 0]
 sparse, dense = sorted(with_grass, key=lambda item: float(item.point[x]))
 paper.statement("Coexistence at y_j = 1.5", [dense.stable, ~sparse.stable], note="A saddle parts it from extinction.")
+
+# The paper's figures, redrawn in continuous time. It gives no y_j, so each caption does.
+
+no_allee = {A: -0.15, c: 0.15}
+paper.figure(
+    "Figure I",
+    lambda: ws.plots.time_series(seasonal, values={**no_allee, y_j: 1.5}, start=start, until=60),
+    [
+        "Grass and weed without the Allee effect, ",
+        Eq(A, -c),
+        ", from (0.6, 0.7) at Section III's values. They settle to a cycle of period π. The paper gives no ",
+        y_j,
+        "; here it is 1.5.",
+    ],
+)
+paper.figure(
+    "Figure II",
+    lambda: ws.plots.time_series(seasonal, values={y_j: [1.5, 3]}, start=start, until=100),
+    ["The same with the Allee effect. The grass survives if ", y_j, " is 1.5. At 3 it dies, but long after time 20."],
+)
+paper.figure(
+    "Figure III",
+    lambda: ws.plots.phase_portrait(
+        seasonal, values={**no_allee, y_j: 1.5}, start=start, until=150, limits={x: (0.5, 1.2), y: (0.6, 1.6)}
+    ),
+    ["The orbit of Figure I in the plane: no Allee effect, and ", y_j, " = 1.5."],
+)
+paper.figure(
+    "Figure IV",
+    lambda: ws.plots.phase_portrait(seasonal, values={y_j: 3}, start=start, until=150, limits={y: (0.6, 1.9)}),
+    ["The orbit of Figure II at ", y_j, " = 3. The grass dies out, and the weed ends above ", K2, " = 1.5."],
+)

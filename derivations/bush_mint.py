@@ -301,3 +301,16 @@ paper.number(
     note=f"Any one of: {', '.join(f'{cut:.1%} of {rate}' for rate, cut in cuts.items())}. No cut in another will do.",
 )
 paper.statement("More seed, larger bank", ws.sensitivity(at_rest[n1], b) > 0)
+
+# The paper's figures, redrawn.
+
+paper.figure(
+    "Figure 2",
+    lambda: ws.plots.time_series(mint, start=[700, 0, 0], until=100),
+    "Seeds, seedlings and adults from (700, 0, 0), at the values of Table 2. They tend to (2578.6, 61.27, 7.99).",
+)
+paper.figure(
+    "Figure 3",
+    lambda: ws.plots.time_series(mint, start=[700, 0, 0], until=50, states=[n2, n3]),
+    "Seedlings and adults alone, on the same orbit. Our copy shows neither figure's time span.",
+)

@@ -116,3 +116,21 @@ paper.statement(
     note="Less dormancy means a smaller multiplier, so faster convergence. Below this bound it is the reverse.",
 )
 paper.statement("Figure 4.3", schwarzian > 0)
+
+# The paper's figures, redrawn.
+
+paper.figure(
+    "Figure 4.1",
+    lambda: ws.plots.time_series(weed, start=1, until=40),
+    "The weed's density at β = 1.4, a = 0.05 and γ = 0.8. It rises to 120. The paper gives no start; this one is 1.",
+)
+paper.figure(
+    "Figure 4.2",
+    lambda: ws.plots.time_series(weed, values={gamma: [0.8, 0.6, 0.4, 0.2]}, start=1, until=40),
+    "The effect of dormancy, at β = 1.4 and a = 0.05. The paper gives neither the start, here 1, nor its values of γ.",
+)
+paper.figure(
+    "Figure 4.3",
+    lambda: ws.plots.schwarzian(weed, limits=(0, 150)),
+    "The Schwarzian (3.29) at β = 1.4, a = 0.05 and γ = 0.8. It is positive, so Singer's test is silent.",
+)

@@ -1,6 +1,6 @@
 """A crop that competes with two weeds. The copy lacks its title page, and its scan is badly damaged."""
 
-from sympy import And, Equivalent, Implies, Matrix, Symbol, diag, symbols
+from sympy import And, Equivalent, Implies, Matrix, Symbol, Tuple, diag, symbols
 
 import weedsym as ws
 
@@ -201,3 +201,22 @@ for name, equilibrium, pair_is_stable, cannot_invade in [
 ]:
     rule = And(pair_is_stable, cannot_invade.subs(equilibrium.point))
     paper.statement(f"Correct table, {name}", Equivalent(rule, equilibrium.stable), given=equilibrium.exists)
+
+# The paper's figure, redrawn. The subscripts of Section 3.2's coefficients cannot be read, so their order is a choice.
+
+competition = {a_1c: 1.6, a_2c: 0.6, a_c1: 0.5, a_c2: 1.4, a_12: 0.6, a_21: 1.5}
+paper.figure(
+    "Figure 3.1",
+    lambda: ws.plots.time_series(field, values=growth_rates | competition, start=[0.1, 0.1, 0.1], until=200),
+    [
+        "The crop and both weeds. The paper gives no values or start for this figure. These are Section 3.2's: ",
+        beta_c,
+        " = 2, θ = φ = 1, and its six coefficients, whose subscripts are illegible, read as ",
+        Tuple(*competition),
+        " = (1.6, 0.6, 0.5, 1.4, 0.6, 1.5). We chose a start of 0.1 each, and 0.5 for ",
+        gamma1,
+        " and ",
+        gamma2,
+        ". The three take turns in this reading; another may give another outcome.",
+    ],
+)

@@ -33,7 +33,7 @@ def cobweb(
     for first in scene.starts(start):
         last = scene.times(scene.duration(first) if until is None else until)[-1]
         orbits.append(scene.orbit(first, np.arange(last + 1))[:, 0])
-    low, high = scene.window(state, np.concatenate(orbits), limits)
+    low, high = scene.window(state, np.concatenate([*orbits, 1.3 * scene.places[:, 0]]), limits)
     grid = np.linspace(low, high, 801)
     graph = np.array([scene.system.rhs(0.0, x, *scene.numbers)[0] for x in grid.tolist()])
     rests = [rest for rest in scene.rests if low <= rest.place[0] <= high]

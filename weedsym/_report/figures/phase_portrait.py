@@ -70,7 +70,7 @@ def _orbit(axes: Axes, orbit: Floats, spans: Floats, is_map: bool, name: str) ->
     travelled = np.hypot(*(np.diff(orbit, axis=0) / spans).T).cumsum()
     if travelled[-1] > 0.05:
         row = int(np.searchsorted(travelled, min(0.25, travelled[-1] / 2)))
-        head = {"arrowstyle": "-|>", "color": _ORBIT, "lw": 0, "shrinkA": 0, "shrinkB": 0}
+        head = {"arrowstyle": "-|>", "color": _ORBIT, "lw": 0, "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0}
         axes.annotate("", tuple(orbit[row + 1]), tuple(orbit[row]), arrowprops=head)
 
 

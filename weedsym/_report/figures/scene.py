@@ -104,7 +104,8 @@ class Scene:
                 return Rest(place, roots, "stable")
         growth = np.abs(roots) - 1 if self.model.kind == "map" else roots.real
         # Rounding moves a repeated eigenvalue by far more than it moves the matrix.
-        return Rest(place, roots, "unstable" if (growth > 1e-6 * np.abs(roots).max(initial=0)).any() else "undecided")
+        noise = 1e-6 * np.abs(roots).max(initial=1)
+        return Rest(place, roots, "unstable" if (growth > noise).any() else "undecided")
 
     def _eigenvalues(self, place: Floats) -> Any:
         slopes = self.system.jacobian(0.0, *place.tolist(), *self.numbers) if self.system.jacobian else np.array(np.nan)
@@ -131,7 +132,8 @@ class Scene:
         """The model's own; and for a state that has none, a share of the fullest equilibrium."""
         ranked = sorted(self.rests, key=lambda rest: (np.count_nonzero(rest.place), rest.verdict == "stable"))
         target = ranked[-1].place if ranked else self.sizes
-        for share in (0.3, 0.9, 1.1, 0.03):
+        repels = target.all() and bool(ranked) and ranked[-1].verdict != "stable" and len(target) > 1
+        for share in (0.9 if repels else 0.3, 0.9, 1.1, 0.03):
             guess = share * np.where(target != 0, target, self.sizes)
             start = {x: float(f"{value:.2g}") for x, value in zip(self.model.states, guess, strict=True)}
             with suppress(WeedsymError):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
@@ -64,7 +64,7 @@ def canvas(ax: Axes | None, height: float = 2.9, panels: int = 1) -> Iterator[li
             raise WeedsymError(f"`ax` must be one Matplotlib Axes, not {type(ax).__name__}.")
         yield [ax]
         return
-    with mpl.rc_context(_STYLE):
+    with matplotlib.style.context(["default", _STYLE]):
         figure = Picture(figsize=(WIDTH, height), layout="constrained")
         axes = list(figure.subplots(panels, sharex=True, squeeze=False)[:, 0])
         yield axes
