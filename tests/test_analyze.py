@@ -27,7 +27,7 @@ def record(capsys, *arguments):
 @pytest.mark.parametrize(
     ("name", "phrases"),
     [
-        ("ricker", ["point N = K", "stable if r < 2", "globally if r <= 2", "flip at r = 2 (supercritical)"]),
+        ("ricker", ["point N = K", "stable if r < 2", "globally if r <= 2", "flip on E1, at r = 2 (supercritical)"]),
         ("seir", ["S = 1/R0", "exists if R0 > 1", "stable if R0 < 1", "forward", "R0 = 4.329"]),
         ("weed", ["R0 = beta/(1 - gamma)", "N = (R0 - 1)/a", "globally wherever it exists", "It is positive"]),
         ("stages", ["R0 = f*s/(1 - p)", "growth factor"]),

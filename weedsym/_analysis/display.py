@@ -127,9 +127,10 @@ class Display:
             return forms
         return [self._name(form, "a", k) if form.args else form for k, form in enumerate(forms, 1)]
 
-    def charpoly(self) -> Part:
+    def charpoly(self, named: bool = True) -> Part:
         variable = eigenvalue_symbol(self.item.model)
-        return self._part(sp.Mul(*[polynomial(self._coefficients(w), variable) for w in self.item._all_factors]))
+        factors = [self._coefficients(w) if named else [*map(self._entry, w)] for w in self.item._all_factors]
+        return self._part(sp.Mul(*[polynomial(weights, variable) for weights in factors]))
 
     def invasion_rates(self) -> dict[sp.Symbol, sp.Expr]:
         return {state: self._entry(rate) for state, rate in self.item._invasion_by_name.items()}

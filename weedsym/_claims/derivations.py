@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from weedsym._claims.paper import Paper
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.programs import run_program
 
 
-def _in_folder(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.glob("*.py") if not path.name.startswith(("_", ".", "conftest")))
+def _in_folder(folder: Path, models: bool = False) -> list[Path]:
+    paths = [*folder.glob("*.py"), *(folder.glob("*.toml") if models else ())]
+    return sorted(path for path in paths if not path.name.startswith(("_", ".", "conftest", "pyproject")))
 
 
 def bundled() -> dict[str, Path]:
@@ -19,15 +21,15 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in files}
 
 
-def derivation_files(sources: Sequence[str]) -> list[Path]:
+def derivation_files(sources: Sequence[str], models: bool = False) -> list[Path]:
     """The files that these paths, folders and names of bundled papers stand for; all the bundled ones for none."""
     files = []
     for source in sources:
         path = Path(source)
         if path.is_file():
             files.append(path)
-        elif path.is_dir() and _in_folder(path):
-            files += _in_folder(path)
+        elif path.is_dir() and _in_folder(path, models):
+            files += _in_folder(path, models)
         elif source in bundled():
             files.append(bundled()[source])
         elif path.is_dir():
@@ -40,10 +42,15 @@ def derivation_files(sources: Sequence[str]) -> list[Path]:
 
 
 def load_papers(path: Path) -> dict[str, Paper]:
-    """The papers that a file defines, named after it; where it has several, after their variables too."""
     if path.suffix != ".py":
         raise WeedsymError(f"{path} is not a derivation. That is a Python file that builds a weedsym.Paper.")
-    papers = {value: name for name, value in run_program(path).items() if isinstance(value, Paper)}
-    if not any(list(paper) for paper in papers):
+    papers = papers_in(run_program(path), path)
+    if not any(list(paper) for paper in papers.values()):
         raise WeedsymError(f"{path} has no claims. Assign paper = weedsym.Paper(title, model) in it, and add some.")
+    return papers
+
+
+def papers_in(names: dict[str, Any], path: Path) -> dict[str, Paper]:
+    """Named after the file; where it has several, after their variables too."""
+    papers = {value: name for name, value in names.items() if isinstance(value, Paper)}
     return {path.stem if len(papers) == 1 else f"{path.stem}.{name}": paper for paper, name in papers.items()}

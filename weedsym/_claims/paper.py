@@ -67,12 +67,18 @@ class Claim:
 
 
 class Paper:
-    """The claims of one paper. `symbols` declares names that it uses beyond the model's."""
+    """The claims of one paper. `symbols` declares names that it uses beyond the model's.
 
-    def __init__(self, title: str, model: Model, *, symbols: Iterable[Given] = ()) -> None:
+    `vary` lists the parameters in which its report finds thresholds; a few are chosen if it is left out.
+    """
+
+    def __init__(
+        self, title: str, model: Model, *, symbols: Iterable[Given] = (), vary: Iterable[Given] | None = None
+    ) -> None:
         self.title, self.model = str(title), require_model(model)
         listed = symbols.replace(",", " ").split() if isinstance(symbols, str) else symbols
         self._vocabulary = model._vocabulary.including([*map(read_symbol, listed), eigenvalue_symbol(model)])
+        self._vary = vary
         self._claims: dict[str, Claim] = {}
         self._tables: list[Pattern] = []
         self._drawings: list[Drawing] = []

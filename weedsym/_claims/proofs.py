@@ -1,14 +1,14 @@
 """A proof that a region is empty, written out so that a reader can check it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.logic import Formula
-from weedsym._algebra.orthant import Chart
+from weedsym._algebra.orthant import Chart, Step
 from weedsym._algebra.regions import Empty
-from weedsym._algebra.rings import Poly, factor, lowest_terms
+from weedsym._algebra.rings import Poly, factor, lowest_terms, used
 from weedsym._algebra.trees import size
 from weedsym._notation.prose import Line, joined
 
@@ -48,12 +48,12 @@ def _by_chart(opening: str, chart: Chart, impossible: Formula) -> Iterator[Line]
         constant, factors = factor(poly)
         return sp.Mul(ring.expression(ring.one * constant), *[ring.expression(part, names) ** k for part, k in factors])
 
-    statement = (
-        logic.to_sympy(impossible) if sum(size(a.expression) for a in logic.atoms(impossible)) < 80 else "one condition"
-    )
-    yield (opening, "Suppose that the hypotheses hold and the claim fails. Then ", statement, " must hold.")
+    is_short = sum(size(atom.expression) for atom in logic.atoms(impossible)) < 80
+    need = logic.to_sympy(impossible) if is_short else "a long product to have a certain sign"
+    yield (opening, "For the claim to fail under its hypotheses, we would need ", need, ".")
     steps = []
-    for step in chart.steps:
+    factors = [poly for atom in logic.atoms(impossible) for poly, _ in ring.factored(atom.expression)[1]]
+    for step in _bearing_on(factors, chart.steps):
         top, bottom = map(written, lowest_terms(step.top, step.bottom))
         long = isinstance(top, str) or isinstance(bottom, str)
         image = ("(", top, ")/(", bottom, ")") if long else (sp.Mul(top, sp.Pow(bottom, -1)),)
@@ -64,11 +64,17 @@ def _by_chart(opening: str, chart: Chart, impossible: Formula) -> Iterator[Line]
             *joined(steps, "; "),
             ".",
         )
-    for atom in logic.atoms(impossible):
-        for poly, _ in ring.factored(atom.expression)[1]:
-            if len(poly) > 1:
-                yield ("Its factor ", written(poly), *_fate(chart, poly, written))
-    yield ("So it cannot hold.",)
+    yield from (("The factor ", written(poly), *_fate(chart, poly, written)) for poly in factors if len(poly) > 1)
+    yield ("So that cannot be.",)
+
+
+def _bearing_on(factors: list[Poly], steps: Sequence[Step]) -> list[Step]:
+    """The substitutions for the factors' variables, and for those that these bring in."""
+    variables, kept = {index for poly in factors for index in used(poly)}, list[Step]()
+    while len(found := [step for step in steps if step.index in variables]) > len(kept):
+        kept = found
+        variables |= {index for step in kept for poly in (step.top, step.bottom) for index in used(poly)}
+    return kept
 
 
 def _fate(chart: Chart, poly: Poly, written: Callable[[Poly], sp.Expr | str]) -> Line:

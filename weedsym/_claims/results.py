@@ -36,6 +36,7 @@ class Outcome:
     wrong: frozenset[tuple[int, ...]] = frozenset()  # The entries that differ, counted from 0.
     failed: bool = False  # An error stopped the check, which no expectation covers.
     table: "Table | None" = None
+    certified: bool = False  # The details are a certificate, which a report may sum up.
 
 
 @dataclass(frozen=True)

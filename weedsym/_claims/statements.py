@@ -68,7 +68,7 @@ def confirmation(
         where = (", wherever ", logic.to_sympy(all_of(limits)))
     elif limits:
         where = (", wherever it has a real value",)
-    return Outcome(Verdict.CONFIRMED, (f"Proved: {grounds}", *where, "."), details=lines)
+    return Outcome(Verdict.CONFIRMED, (f"Proved: {grounds}", *where, "."), details=lines, certified=True)
 
 
 def _refutation(claim: Formula, point: Point, setting: Setting) -> Outcome:

@@ -35,6 +35,20 @@ def _parser() -> argparse.ArgumentParser:
     analyze.add_argument("--vary", metavar="NAME", action="append", help="find the thresholds in this parameter")
     analyze.add_argument("--json", action="store_true", help="print the results as JSON")
     _add_time_limit(analyze, "step")
+
+    report = commands.add_parser("report", help="write the derivations as LaTeX and Markdown, with figures")
+    report.add_argument(
+        "sources",
+        nargs="*",
+        metavar="SOURCE",
+        help="a derivation or model file, a folder, or a bundled paper (default: all)",
+    )
+    report.add_argument("--out", metavar="DIR", default="reports", help="the folder to write to (default: reports)")
+    mode = report.add_mutually_exclusive_group()
+    mode.add_argument("--pdf", action="store_true", help="also build each PDF, with pdflatex")
+    mode.add_argument("--check", action="store_true", help="write nothing, and fail if the reports are stale")
+    report.add_argument("--vary", metavar="NAME", action="append", help="find the thresholds in this parameter")
+    _add_time_limit(report, "claim or step")
     return parser
 
 

@@ -2,6 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
@@ -23,7 +24,10 @@ def load(path: str | PathLike[str]) -> Model:
 
 
 def _read_program(path: Path) -> Model:
-    names = run_program(path)
+    return model_in(run_program(path), path)
+
+
+def model_in(names: dict[str, Any], path: Path) -> Model:
     for meant in names.get("model"), getattr(names.get("paper"), "model", None):
         if isinstance(meant, Model):
             return meant

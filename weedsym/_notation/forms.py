@@ -42,3 +42,22 @@ class Between(sp.Expr):
         return printer._print(lower.reversed) + printer._print(upper).removeprefix(printer._print(upper.lhs))
 
     _latex = _sympystr
+
+
+class Applied(sp.Expr):
+    """A name at an argument, as in J(E1)."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return "{}({})".format(*map(printer._print, self.args))
+
+    _latex = _sympystr
+
+
+class Inverse(sp.Expr):
+    """Of a matrix that has only a name."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{printer._print(self.args[0])}^-1"
+
+    def _latex(self, printer: Any) -> str:
+        return f"{printer._print(self.args[0])}^{{-1}}"

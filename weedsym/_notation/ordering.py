@@ -24,8 +24,21 @@ def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
 
 
 def ordered_factors(term: sp.Expr) -> list[sp.Expr]:
-    """Numbers, small letters, capitals, brackets, then functions: 2*a*N*(1 - d)*exp(x)."""
-    return sorted(_factors(term), key=_factor_key)
+    """Numbers, small letters, capitals, brackets, then functions: 2*a*N*(1 - d)*exp(x).
+
+    A sum of rates is a coefficient, so it stands before the capitals: (gamma + mu)*I.
+    """
+    factors = sorted(_factors(term), key=_factor_key)
+    first = next((k for k, factor in enumerate(factors) if _is_capital(_as_power(factor)[0])), len(factors))
+    return factors[:first] + sorted(factors[first:], key=lambda factor: not _is_sum_of_rates(factor))
+
+
+def _is_capital(factor: sp.Expr) -> bool:
+    return factor.is_Symbol and factor.name[:1].isupper()
+
+
+def _is_sum_of_rates(factor: sp.Expr) -> bool:
+    return factor.is_Add and all(term.is_Symbol and not _is_capital(term) for term in factor.args)
 
 
 def is_negative(term: sp.Expr) -> bool:
@@ -115,5 +128,5 @@ def _factor_key(factor: sp.Expr) -> tuple:
 
 @lru_cache(maxsize=4096)
 def _name_key(name: str) -> tuple:
-    """Small letters before capitals, which are mostly states, and a2 before a10."""
-    return name[:1].isupper(), re.sub("[0-9]+", lambda digits: digits[0].zfill(9), name)
+    """Small letters before capitals, which are mostly states, a2 before a10, and S first, as in beta*S*I."""
+    return name[:1].isupper(), name[:1] != "S", re.sub("[0-9]+", lambda digits: digits[0].zfill(9), name)

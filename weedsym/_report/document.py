@@ -19,7 +19,10 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Maths:
-    """A displayed `left = value`, or a bare value. `marked` holds the indices of entries to box."""
+    """A displayed `left = value`, or a bare value. `marked` holds the indices of entries to box.
+
+    It may also be a part of a line.
+    """
 
     value: Any
     left: sp.Basic | None = None
@@ -40,6 +43,12 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Picture:
+    path: str  # From the document's folder, in characters that need no escape.
+    caption: Line
+
+
+@dataclass(frozen=True)
 class Section:
     """The outermost one is the document."""
 
@@ -47,7 +56,7 @@ class Section:
     blocks: Sequence["Block"]
 
 
-Block: TypeAlias = Paragraph | Maths | Facts | Table | Section
+Block: TypeAlias = Paragraph | Maths | Facts | Table | Picture | Section
 
 
 def words(*line: Any) -> Paragraph:
@@ -57,7 +66,7 @@ def words(*line: Any) -> Paragraph:
 def mathematics_in(block: Block) -> Iterator[Any]:
     lines: list[Line] = []
     match block:
-        case Paragraph(line):
+        case Paragraph(line) | Picture(_, line):
             lines = [line]
         case Maths(value, left):
             lines = [(value,) if left is None else (value, left)]
@@ -67,7 +76,8 @@ def mathematics_in(block: Block) -> Iterator[Any]:
             lines = [cell for row in (headings, *rows) for cell in row]
         case Section(title, blocks):
             lines = [title, *(tuple(mathematics_in(inner)) for inner in blocks)]
-    return (part for line in lines for part in line if not isinstance(part, str))
+    parts = (part for line in lines for part in line if not isinstance(part, str))
+    return (part.value if isinstance(part, Maths) else part for part in parts)
 
 
 def too_long(value: Any) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from weedsym._notation.escaping import markdown_text
 from weedsym._notation.prose import Line
-from weedsym._report.document import Block, Facts, Maths, Paragraph, Section, Table
+from weedsym._report.document import Block, Facts, Maths, Paragraph, Picture, Section, Table
 from weedsym._report.typesetting import Displayed, Inline, Typesetter
 
 _WIDTH = 440
@@ -28,28 +28,32 @@ class _Writer:
             case Maths():
                 return self._joined([self._typesetter.display(block, _WIDTH)])
             case Facts(items):
-                said = (f"**{markdown_text(heading)}** {self._sentence(line)}" for heading, line in items)
+                said = (f"**{markdown_text(heading)}** {self._sentence(line, listed=True)}" for heading, line in items)
                 return "\n".join("- " + textwrap.indent(item, "  ").lstrip() for item in said)
             case Table(headings, rows):
                 cells = [[self._sentence(cell, one_line=True) for cell in row] for row in (headings, *rows)]
                 cells.insert(1, ["---"] * len(headings))
                 return "\n".join(f"| {' | '.join(row)} |" for row in cells)
+            case Picture(path, caption):
+                return f"![]({path})\n\n{self._sentence(caption)}"
             case Section(title, blocks):
                 heading = f"{'#' * depth} {self._sentence(title, one_line=True)}"
                 return "\n\n".join([heading, *filter(None, (self.block(inner, depth + 1) for inner in blocks))])
 
-    def _sentence(self, line: Line, one_line: bool = False) -> str:
-        return self._joined(self._typesetter.sentence(line, _WIDTH), one_line)
+    def _sentence(self, line: Line, one_line: bool = False, listed: bool = False) -> str:
+        return self._joined(self._typesetter.sentence(line, _WIDTH), one_line, listed)
 
-    def _joined(self, parts: Iterable[str | Inline | Displayed], one_line: bool = False) -> str:
+    def _joined(self, parts: Iterable[str | Inline | Displayed], one_line: bool = False, listed: bool = False) -> str:
         text = ""
         for part in parts:
             if isinstance(part, str):
-                text += markdown_text(part)
+                text += markdown_text(part.lstrip(".,;: ") if text.endswith("\n") else part)
             elif isinstance(part, Inline):
                 text += self._inline.format(part.latex)
-            elif one_line:
-                text += ", ".join(self._inline.format(" ".join(body.split())) for body in part.bodies)
+            elif one_line or (listed and len(part.bodies) == 1 and r"\begin" not in part.bodies[0]):
+                text += ", ".join(
+                    self._inline.format(" ".join([r"\displaystyle", *body.split()])) for body in part.bodies
+                )
             else:
                 text = "\n\n".join([text.rstrip(), *map(self._display.format, part.bodies), ""])
         return text.strip()

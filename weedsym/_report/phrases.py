@@ -9,11 +9,12 @@ from sympy.core.relational import Relational
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.roots import Definition, definitions
-from weedsym._algebra.trees import derivative, substitute, symbols_in
+from weedsym._algebra.trees import derivative, size, substitute, symbols_in
 from weedsym._analysis.display import Part
 from weedsym._notation.forms import Between, Several
 from weedsym._notation.prose import Line, joined
 
+LONGEST_SAID = 300
 _MOST_TOGETHER = 8
 
 
@@ -26,10 +27,10 @@ def listed(values: Iterable[Any]) -> Line:
 
 
 def assignments(values: Mapping[sp.Symbol, sp.Expr]) -> Line:
-    return listed(equal(symbol, _as_typed(value)) for symbol, value in values.items())
+    return listed(equal(symbol, as_typed(value)) for symbol, value in values.items())
 
 
-def _as_typed(value: sp.Expr) -> sp.Expr:
+def as_typed(value: sp.Expr) -> sp.Expr:
     """1.8, not 9/5."""
     ends = value.is_Rational and not value.is_Integer and 10**8 % value.q == 0 and abs(value) < 10**6
     return sp.Float(value, 15) if ends else value
@@ -66,6 +67,12 @@ def decimal(number: sp.Expr, point: Mapping[sp.Symbol, sp.Expr] | None = None) -
     return number if number.is_Integer and abs(number) < 10**9 else sp.Float(approximate(number, point), 6)
 
 
+def readable(value: Any) -> Any:
+    """A number as digits, unless it is a simple fraction."""
+    is_number = isinstance(value, sp.Expr) and not symbols_in(value) and not value.is_Float
+    return decimal(value) if is_number and not (value.is_Rational and value.q < 1000) else value
+
+
 def when(condition: sp.Basic, always: str = "always", never: str = "never") -> Line:
     return (always,) if condition == sp.true else (never,) if condition == sp.false else ("if ", condition)
 
@@ -85,11 +92,19 @@ def _is_largest_root(definition: Definition) -> bool:
     return bool(slopes) and definition.chosen_by == logic.all_of(slopes)
 
 
-def root_definitions(*values: sp.Basic) -> Line:
+def root_definitions(*values: sp.Basic, longest: int = LONGEST_SAID) -> Line:
     """What the named roots in the values are, if there are any."""
     said = []
     for definition in definitions(symbols_in(sp.Tuple(*values))):
         names = definition.names
+        if sum(map(size, definition.equations)) > longest:
+            said.append(
+                (
+                    *listed(names.values()),
+                    f" {'solves an equation' if len(names) == 1 else 'solve equations'} too long to print",
+                )
+            )
+            continue
         if _is_largest_root(definition):
             said.append((*names.values(), " is the largest real root of ", *definition.equations))
             continue

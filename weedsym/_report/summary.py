@@ -4,10 +4,12 @@ import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.matrices import blocks as irreducible_blocks
-from weedsym._algebra.trees import symbols_in
+from weedsym._algebra.trees import size, symbols_in
 from weedsym._analysis.degenerate import Failure
+from weedsym._analysis.display import Part
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.survey import Finding, Survey, is_forced
+from weedsym._analysis.thresholds import Threshold
 from weedsym._model.models import Model
 from weedsym._notation.prose import Line, joined
 from weedsym._report.document import Block, Facts, Maths, Section, Table, words
@@ -19,11 +21,14 @@ from weedsym._report.phrases import (
     equal,
     explained,
     listed,
+    readable,
     root_definitions,
     when,
 )
 
 R0 = sp.Symbol("R0")
+_LONGEST_IN_OVERVIEW = 30
+_LONGEST_THRESHOLD = 150
 
 
 def summary(survey: Survey, title: str) -> Section:
@@ -39,6 +44,24 @@ def summary(survey: Survey, title: str) -> Section:
         "Missing": missing_blocks(survey),
     }
     return Section((title,), [Section((heading,), blocks) for heading, blocks in sections.items() if blocks])
+
+
+def overview_blocks(survey: Survey) -> list[Block]:
+    """The results that fit in a line each."""
+
+    def brief(part: Part | None, line: Line) -> Line:
+        short = part is None or (not part.where and size(part.form) <= _LONGEST_IN_OVERVIEW)
+        return line if short else ("see below",)
+
+    rows = []
+    for finding in survey._findings:
+        exists = ("for each root",) if just_its_root(finding.item) else brief(finding.exists, when(finding.exists.form))
+        rows.append([equilibrium_title(survey, finding), exists, brief(finding.stable, stability(survey, finding))])
+    subject = "The model" if survey.model is survey._given else "The model's average over a period"
+    level = () if not survey._names() else (", with ", equal(R0, survey._names()[R0]))
+    others = "" if survey.equilibria is not None and survey.equilibria.complete else ", and perhaps others"
+    table = Table([("equilibrium",), ("exists",), ("stable",)], rows)
+    return [words(f"{subject} has these equilibria{others}", *level, ":"), table] if rows else []
 
 
 def _equations(model: Model) -> list[Block]:
@@ -132,15 +155,11 @@ def equilibrium_title(survey: Survey, finding: Finding) -> Line:
 
 
 def coordinates(finding: Finding) -> list[sp.Basic]:
-    shown = []
-    for state, value in zip(finding.item.point, finding.point.form, strict=True):
-        if state not in finding.item.free:
-            approximate = not symbols_in(value) and not (value.is_Rational and value.q < 1000)
-            shown.append(equal(state, decimal(value) if approximate else value))
-    return shown
+    pairs = zip(finding.item.point, finding.point.form, strict=True)
+    return [equal(state, readable(value)) for state, value in pairs if state not in finding.item.free]
 
 
-def _just_its_root(item: Equilibrium) -> bool:
+def just_its_root(item: Equilibrium) -> bool:
     definition = item._solution.definition
     known = logic.conjuncts(definition.formula) if definition and _is_several(item) else None
     return known is not None and set(logic.conjuncts(item._solution.exists)) <= set(known)
@@ -152,7 +171,7 @@ def equilibrium_facts(survey: Survey, finding: Finding) -> list[tuple[str, Line]
         ("point", listed(coordinates(finding))),
         ("for any", listed(item.free)),
         ("root", root_definitions(*item.point.values())),
-        ("exists", ("for each such root",) if _just_its_root(item) else when(finding.exists.form)),
+        ("exists", ("for each such root",) if just_its_root(item) else when(finding.exists.form)),
         ("stable", stability(survey, finding)),
         ("globally", when(finding.is_global.form, "wherever it exists") if finding.is_global else ()),
         *(("where", (definition,)) for definition in explained(parts)),
@@ -200,22 +219,32 @@ def schwarzian_blocks(survey: Survey) -> list[Block]:
     return [Maths(survey.schwarzian, sp.Symbol("Sf")), *remark]
 
 
-def threshold_blocks(survey: Survey) -> list[Block]:
-    facts: list[tuple[str, Line]] = []
+def threshold_line(survey: Survey, item: Threshold) -> Line:
+    on = [equilibrium_name(survey, f) for f in survey._findings if f.item is item.equilibrium]
+    if size(item.value) > _LONGEST_THRESHOLD:
+        line: Line = ("at a value of ", item.parameter, " too long to print")
+    else:
+        roots = root_definitions(item.value, item.condition, longest=_LONGEST_THRESHOLD)
+        side = (" if ", item.condition if size(item.condition) <= _LONGEST_THRESHOLD else "a long condition holds")
+        line = ("at ", equal(item.parameter, readable(item.value)), *side * (item.condition != sp.true))
+        line += (", where ", *roots) if roots else ()
+    kinds = ", ".join(filter(None, (item.criticality, item.direction, item.degeneracy)))
+    return (*(("on ", on[0], ", ") if on else ()), *line, f" ({kinds})" if kinds else "")
+
+
+def threshold_notes(survey: Survey) -> list[Block]:
     notes: list[Block] = []
     for parameter, found in survey.thresholds.items():
-        for item in found:
-            value = item.value if symbols_in(item.value) or item.value.is_Rational else decimal(item.value)
-            side = () if item.condition == sp.true else (" if ", item.condition)
-            roots = root_definitions(item.value, item.condition)
-            kinds = ", ".join(word for word in (item.criticality, item.direction) if word)
-            line = ("at ", equal(parameter, value), *side, *((", where ", *roots) if roots else ()))
-            facts.append((item.kind, (*line, f" ({kinds})" if kinds else "")))
         if not found.complete:
             notes.append(words("There may be more in ", parameter, f": {found.reason}."))
         elif not found:
             notes.append(words("There is none in ", parameter, "."))
-    return [*([Facts(facts)] if facts else []), *notes]
+    return notes
+
+
+def threshold_blocks(survey: Survey) -> list[Block]:
+    facts = [(item.kind, threshold_line(survey, item)) for found in survey.thresholds.values() for item in found]
+    return [*([Facts(facts)] if facts else []), *threshold_notes(survey)]
 
 
 def baseline_blocks(survey: Survey) -> list[Block]:

@@ -61,3 +61,4 @@ def _block(block: Block, depth: int) -> RenderableType:
         case Section(title, blocks):
             body = _indented(Group(*(_block(inner, depth + 1) for inner in blocks)))
             return Group(Text(), _text(title, "bold" if depth else "bold underline"), body)
+    return _text(block.caption)

@@ -55,12 +55,12 @@ class Typesetter:
             return _UNPRINTABLE
 
     def sentence(self, line: Line, width: float) -> Iterator[str | Inline | Displayed]:
-        """Punctuation that would start the line after a display is left out."""
-        after_display = False
         for part in line:
             set_part: str | Inline | Displayed
             if isinstance(part, str):
-                set_part = part.lstrip(".,;: ") if after_display else part
+                set_part = part
+            elif isinstance(part, Maths):
+                set_part = self.display(part, width)
             elif latex := self.inline(part, 0.7 * width):
                 set_part = Inline(latex)
             elif isinstance(part, sp.Eq) and part.lhs.is_Symbol:
@@ -68,5 +68,4 @@ class Typesetter:
             else:
                 set_part = self.display(Maths(part), width)
             if set_part:
-                after_display = isinstance(set_part, Displayed)
                 yield set_part

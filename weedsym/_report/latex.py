@@ -1,0 +1,136 @@
+"""A document as LaTeX, for pdflatex with only the base and recommended packages."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from weedsym._notation.escaping import PREAMBLE, latex_text
+from weedsym._notation.latex_names import as_text
+from weedsym._notation.measuring import latex_width
+from weedsym._notation.prose import Line
+from weedsym._report.columns import Extent, column_groups
+from weedsym._report.document import Block, Facts, Maths, Paragraph, Picture, Section, Table
+from weedsym._report.typesetting import Displayed, Inline, Typesetter
+
+_WIDTH = 430
+_LABELS = 62
+_GAP = 12
+_HEAD = (
+    r"\documentclass[10pt,a4paper]{article}",
+    *PREAMBLE,
+    r"\usepackage{array,booktabs,graphicx,longtable}",
+    rf"\usepackage[textwidth={_WIDTH}pt,vmargin=25mm]{{geometry}}",
+    r"\setcounter{secnumdepth}{1}",
+    r"\setlength{\parindent}{0pt}\setlength{\parskip}{4pt plus 1pt}\setlength{\LTpre}{8pt}\setlength{\LTpost}{4pt}",
+    r"\allowdisplaybreaks\raggedbottom\lineskiplimit=1pt\lineskip=4pt",
+    r"\newcolumntype{L}[1]{>{\raggedright\arraybackslash}p{#1}}",
+    r"\newenvironment{facts}{\begin{list}{}{\raggedright"
+    rf"\leftmargin={_LABELS}pt\labelwidth={_LABELS - 6}pt\labelsep=6pt\topsep=0pt\parsep=0pt\itemsep=3pt"
+    r"\renewcommand{\makelabel}[1]{\textit{##1}\hfil}}}{\end{list}}",
+    r"\ifdefined\pdfinfo\pdfinfo{/Creator (weedsym report)}\pdfinfoomitdate=1\pdftrailerid{}\pdfsuppressptexinfo=-1\fi",
+    r"\begin{document}",
+)
+
+
+def to_tex(document: Section) -> str:
+    writer = _Writer(document)
+    title = rf"\begin{{center}}\Large\bfseries {writer.sentence(document.title, _WIDTH, boxed=True)}\end{{center}}"
+    return "\n".join([*_HEAD, title, writer.blocks(document.blocks, 0), "", r"\end{document}", ""])
+
+
+class _Writer:
+    def __init__(self, document: Section) -> None:
+        self._typesetter = Typesetter(document)
+
+    def blocks(self, blocks: Sequence[Block], depth: int) -> str:
+        """A display stays in the paragraph that leads to it, and displays in a row are gathered."""
+        text, run = "", list[str | Inline | Displayed]()
+        for block in blocks:
+            if isinstance(block, Maths):
+                run.append(self._typesetter.display(block, _WIDTH))
+                continue
+            text += f"{_joined(run)}\n" * bool(run) + f"\n{self._block(block, depth)}\n"
+            run = []
+        return (text + _joined(run)).rstrip()
+
+    def _block(self, block: Block, depth: int) -> str:
+        match block:
+            case Paragraph(line):
+                return self.sentence(line, _WIDTH)
+            case Facts(items):
+                return "\n".join([r"\begin{facts}", *self._facts(items), r"\end{facts}"])
+            case Table():
+                return self._table(block)
+            case Picture(path, caption):
+                image = rf"\includegraphics[width=345pt,height=0.42\textheight,keepaspectratio]{{{path}}}"
+                said = self.sentence(caption, _WIDTH, boxed=True)
+                return rf"\begin{{minipage}}{{\linewidth}}\centering{image}\par\small {said}\end{{minipage}}\bigskip"
+            case Section(title, blocks):
+                command = "subsubsection" if depth else "section"
+                heading = rf"\{command}{{\boldmath {self.sentence(title, 0.6 * _WIDTH, boxed=True)}}}"
+                return f"{heading}\n{self.blocks(blocks, depth + 1)}"
+        raise TypeError(block)
+
+    def _facts(self, items: Sequence[tuple[str, Line]]) -> Iterator[str]:
+        """If a heading is too wide for the margin, all of them run into their text."""
+        fit = all(_text_width(heading) < _LABELS - 6 for heading, _ in items)
+        for heading, line in items:
+            label, said = latex_text(heading), self.sentence(line, _WIDTH - _LABELS, boxed=True)
+            yield (
+                rf"\item[{{{label}}}] {said}"
+                if fit
+                else rf"\item[]\hspace*{{-{_LABELS}pt}}\textbf{{{label}}}\quad {said}"
+            )
+
+    def sentence(self, line: Line, width: float, boxed: bool = False) -> str:
+        """`boxed` is for a place that cannot hold a display, such as a cell."""
+        return _joined(self._typesetter.sentence(line, width), boxed)
+
+    def _table(self, table: Table) -> str:
+        room = _WIDTH - 70 * min(len(table.headings) - 1, 2)
+        cells = [[[*self._typesetter.sentence(cell, room)] for cell in row] for row in (table.headings, *table.rows)]
+        extents = [Extent(*map(max, zip(*map(_extent, column), strict=True))) for column in zip(*cells, strict=True)]
+        tables = []
+        for widths in column_groups(extents, _WIDTH, _GAP):
+            head, *rows = (" & ".join(_joined(row[k], boxed=True) for k in widths) for row in cells)
+            tall = any(isinstance(part, Displayed) for row in cells for cell in row for part in cell)
+            shape = "".join(f"L{{{width:.0f}pt}}" for width in widths.values())
+            lines = [rf"\begin{{longtable}}{{@{{}}{shape}@{{}}}}", rf"\toprule {head} \\ \midrule\endhead"]
+            lines += [r"\bottomrule\endfoot", *(row + r" \\" + r" \addlinespace" * tall for row in rows)]
+            tables.append("\n".join([*lines, r"\end{longtable}"]))
+        return "\n".join(tables)
+
+
+def _text_width(text: str) -> float:
+    return latex_width(as_text(text))
+
+
+def _extent(parts: Iterable[str | Inline | Displayed]) -> Extent:
+    unbroken, whole = [0.0], 0.0
+    for part in parts:
+        if isinstance(part, str):
+            unbroken += [min(_text_width(word), 150) for word in part.split()]
+            whole += _text_width(part)
+        else:
+            unbroken += map(latex_width, [part.latex] if isinstance(part, Inline) else part.bodies)
+            whole += unbroken[-1]
+    return Extent(max(unbroken) + 2, max(whole, *unbroken) + 2)
+
+
+def _joined(parts: Iterable[str | Inline | Displayed], boxed: bool = False) -> str:
+    text, bodies = "", list[str]()
+    for part in [*parts, ""]:
+        if isinstance(part, Displayed):
+            bodies += part.bodies
+            continue
+        if bodies and boxed:
+            text += r"\newline ".join(rf"$\displaystyle {body}$" for body in bodies)
+        elif bodies:
+            part = part.lstrip(".,;: ") if isinstance(part, str) else part
+            text = (
+                text.rstrip()
+                + "\n" * bool(text)
+                + "\\begin{gather*}\n"
+                + " \\\\[2pt]\n".join(bodies)
+                + "\n\\end{gather*}\n"
+            )
+        text, bodies = text + (latex_text(part) if isinstance(part, str) else f"${part.latex}$"), []
+    return text.strip()

@@ -1,0 +1,86 @@
+"""A LaTeX macro for each derived formula and number, so that a manuscript never retypes one."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import sympy as sp
+
+from weedsym._algebra.limits import GaveUp, within
+from weedsym._analysis.equilibria import jacobian
+from weedsym._analysis.survey import Finding, Survey
+from weedsym._claims.results import Result
+from weedsym._errors import WeedsymError
+from weedsym._notation.latex import names_in, to_latex
+from weedsym._notation.latex_names import distinct_spellings
+from weedsym._report.document import too_long
+from weedsym._report.phrases import as_typed, decimal, readable
+from weedsym._report.summary import equilibrium_name
+
+_DIGITS = dict(
+    zip("0123456789", ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"], strict=True)
+)
+Entry = tuple[str, Any]
+
+
+def macros(survey: Survey, results: Sequence[Result]) -> str:
+    entries: list[Entry] = []
+    with suppress(GaveUp, WeedsymError):
+        within(survey._seconds, lambda: entries.extend(_of_model(survey)))
+    for finding in survey._findings:
+        with suppress(GaveUp, WeedsymError):
+            within(survey._seconds, lambda: entries.extend(_of_equilibrium(survey, finding)))  # noqa: B023
+    entries += [(f"claim {result.label}", result.derived) for result in results]
+    entries = [(words, value) for words, value in entries if value is not None and not too_long(value)]
+    spellings, lines = distinct_spellings(names_in([value for _, value in entries])), dict[str, str]()
+    for words, value in entries:
+        name = _name(words)
+        while name in lines:
+            name += "Again"
+        value = value[0] if isinstance(value, sp.MatrixBase) and len(value) == 1 else value
+        body = to_latex(value.applyfunc(readable) if isinstance(value, sp.MatrixBase) else readable(value), spellings)
+        lines[name] = rf"\newcommand{{\ws{name}}}{{\ensuremath{{{body}}}}}"
+    return "\n".join(["% These need amsmath and amssymb.", *lines.values(), ""])
+
+
+def _name(words: str) -> str:
+    """TeX allows only letters: "claim 3.15" is ClaimThreePointOneFive."""
+    spelled = re.sub(r"(?<=[0-9])\.(?=[0-9])", " point ", unicodedata.normalize("NFKD", words))
+    spelled = re.sub(r"[^\x00-\x7f]", lambda c: _letter_name(c[0]), spelled)
+    parts = re.findall("[0-9]|[A-Za-z]+", spelled)
+    return "".join(_DIGITS.get(part) or part[0].upper() + part[1:] for part in parts)
+
+
+def _letter_name(character: str) -> str:
+    return f" {unicodedata.name(character, '').rpartition(' ')[2].lower()} " if character.isalpha() else ""
+
+
+def _of_model(survey: Survey) -> Iterator[Entry]:
+    model, split = survey.model, survey.r0
+    yield from ((f"equation {state}", side) for state, side in model.rhs.items())
+    yield from ((f"value {parameter}", as_typed(value)) for parameter, value in model.values.items())
+    yield "Schwarzian", survey.schwarzian
+    yield "growth", survey.growth and survey.growth.rate
+    for parameter, found in survey.thresholds.items():
+        yield from ((f"{item.kind} {parameter}", item.value) for item in found)
+    for number, finding in enumerate(survey._at_baseline):
+        if not finding.item.free and not finding.item.defined_by:
+            yield from ((f"baseline {number} {x}", decimal(value)) for x, value in finding.item.point.items())
+    if split:
+        yield from {"R0": split.value, "births": split.F, "transitions": split.T, "losses": split.V}.items()
+        yield "R0 value", survey._r0_at_baseline and decimal(survey._r0_at_baseline)
+    yield "Jacobian", jacobian(model, time_limit=survey._seconds)
+    yield "next generation", split and split.K
+
+
+def _of_equilibrium(survey: Survey, finding: Finding) -> Iterator[Entry]:
+    name, item = equilibrium_name(survey, finding), finding.item
+    yield from ((f"{name} {state}", value) for state, value in item.point.items())
+    yield from ((f"{name} defined by", equation) for equation in item.defined_by)
+    yield f"{name} exists", item.exists
+    if finding.stable and not item.free:
+        yield f"{name} stable", item.stable
+        yield f"{name} Jacobian", finding.display.jacobian().form
+        yield f"{name} charpoly", finding.display.charpoly(named=False).form

@@ -1,0 +1,150 @@
+"""The equilibria: for each, existence, Jacobian, characteristic polynomial and stability."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.trees import size, substitute, symbols_in
+from weedsym._analysis.criteria import criteria, templates
+from weedsym._analysis.equilibria import jacobian
+from weedsym._analysis.linearisation import eigenvalue_symbol
+from weedsym._analysis.stability import perron_conditions
+from weedsym._analysis.survey import Finding, Survey
+from weedsym._notation.forms import Applied
+from weedsym._notation.prose import Line
+from weedsym._report.document import Block, Maths, Section, Table, words
+from weedsym._report.phrases import equal, listed, readable, when
+from weedsym._report.sections.working import Names, attempted, shown
+from weedsym._report.summary import R0, census_blocks, equilibrium_name, equilibrium_title, just_its_root, stability
+
+J = sp.Symbol("J")
+_MOST_WORKED = 16
+_HIGHEST_DEGREE_LISTED = 4
+_LONGEST_IN_A_LINE = 30
+
+
+def equilibria_blocks(survey: Survey) -> list[Block]:
+    if survey.equilibria is None:
+        return []
+    blocks = [*attempted(survey, "the Jacobian", lambda: _general(survey)), *census_blocks(survey)]
+    if R0 in survey._names():
+        blocks.append(words("Below, ", R0, " stands for ", survey._names()[R0], ", which the next section derives."))
+    if len(survey._findings) > _MOST_WORKED:
+        blocks.append(words("With so many, the Jacobian at each is left out."))
+    return [*blocks, *(_section(survey, finding) for finding in survey._findings)]
+
+
+def _factored(state: sp.Symbol, change: sp.Expr) -> sp.Expr:
+    """With the state taken out, if every term has it."""
+    terms = sp.Add.make_args(change)
+    if len(terms) > 1 and all(
+        any(f.as_base_exp()[0] == state and f.as_base_exp()[1].is_positive for f in sp.Mul.make_args(t)) for t in terms
+    ):
+        return sp.Mul(state, sp.Add(*[term / state for term in terms]), evaluate=False)
+    return change
+
+
+def _general(survey: Survey) -> Iterator[Block]:
+    model = survey.model
+    yield words("At an equilibrium no state changes:")
+    yield from (Maths(equal(_factored(state, change), 0)) for state, change in model._changes.items())
+    inside = "inside the unit circle" if model.kind == "map" else "in the left half-plane"
+    if len(model.states) == 1:
+        need = "strictly between −1 and 1" if model.kind == "map" else "negative"
+        yield words(f"It is stable if the slope of the right-hand side there is {need}. That slope is")
+    else:
+        yield words(f"It is stable if every eigenvalue of the Jacobian there is strictly {inside}. The Jacobian is")
+    yield shown(J, jacobian(model, time_limit=survey._seconds))
+
+
+def _section(survey: Survey, finding: Finding) -> Section:
+    name, names = equilibrium_name(survey, finding), Names()
+    blocks = [*_point(finding, names)]
+    if finding.stable is not None and len(survey._findings) <= _MOST_WORKED:
+        blocks += attempted(survey, f"the working for {name}", lambda: _linearisation(finding, name, names))
+    blocks.append(words(*_verdict(survey, finding, name), "."))
+    return Section(equilibrium_title(survey, finding), blocks + (names.where(finding.stable) if finding.stable else []))
+
+
+def _point(finding: Finding, names: Names) -> Iterator[Block]:
+    item, stars = finding.item, finding.display.stars
+    values = {stars[x]: readable(value) for x, value in zip(item.point, finding.point.form, strict=True)}
+    values = {star: value for star, value in values.items() if not (value.is_Symbol and value.name == star.name)}
+    free = (" for any ", *listed(item.free)) if item.free else ()
+    if values and sum(map(size, values.values())) <= _LONGEST_IN_A_LINE:
+        yield words(
+            "It lies at ", *listed(equal(*pair) for pair in values.items()), *free, "." * (not finding.point.where)
+        )
+    elif values:
+        yield words("It lies", *free, " at")
+        yield from (Maths(value, star) for star, value in values.items())
+    yield from names.where(finding.point)
+    yield from names.roots(*item.point.values())
+    exists = ("for each such root",) if just_its_root(item) else when(finding.exists.form, "throughout the domain")
+    yield words("It exists ", *exists, ".")
+    yield from names.where(finding.exists)
+
+
+def _linearisation(finding: Finding, name: sp.Symbol, names: Names) -> Iterator[Block]:
+    item, display = finding.item, finding.display
+    variable, one = eigenvalue_symbol(item.model), len(item.model.states) == 1
+    shortened = ", shortened with the equilibrium equations," * any(map(symbols_in, item.point.values()))
+    yield words(f"The {'slope' if one else 'Jacobian'} there{shortened} is")
+    yield shown(Applied(J, name), display.jacobian().form)
+    if one:
+        yield words("Stability needs it to be ", "between −1 and 1." if item.model.kind == "map" else "negative.")
+        return
+    triangular = "It is block triangular, so its" if len(item._blocks) > 1 else "Its"
+    yield words(f"{triangular} characteristic polynomial {'factors as' if len(item._all_factors) > 1 else 'is'}")
+    yield Maths((polynomial := display.charpoly()).form, Applied(sp.Symbol("chi"), variable))
+    yield from names.where(polynomial)
+    for state, rate in display.invasion_rates().items():
+        if len([other for other in item._invasion_by_name.values() if other == item._invasion_by_name[state]]) == 1:
+            yield words("The eigenvalue ", rate, " is the growth of ", state, " while it is rare.")
+    if not item.free:
+        yield from _criteria(finding)
+
+
+def _criteria(finding: Finding) -> Iterator[Block]:
+    item, kind = finding.item, finding.item.model.kind
+    test = "Jury" if kind == "map" else "Routh–Hurwitz"
+    rows: list[list[Line]] = []
+    for weights in item._all_factors:
+        if len(weights) > _HIGHEST_DEGREE_LISTED:
+            yield words(f"The {test} conditions for a factor of degree {len(weights)} are too long to list.")
+            continue
+        generic, forms = templates(len(weights), kind)
+        coefficients = dict(zip(generic, finding.display._coefficients(weights), strict=True))
+        for form, criterion in zip(forms, criteria(weights, kind), strict=True):
+            holds = logic.truth(logic.positive(criterion), item._local.signs)
+            status = {True: "holds", False: "fails", None: ""}[holds]
+            side = substitute(form, coefficients)
+            condition = (
+                logic.to_sympy(logic.positive(side)) if symbols_in(side) else sp.Gt(readable(side), 0, evaluate=False)
+            )
+            rows.append([(condition,), (status,)])
+    if rows:
+        yield words(f"Stability needs the {test} conditions{' for each factor' * (len(item._all_factors) > 1)}:")
+        if any(status for _, (status,) in rows):
+            yield Table([("condition",), ("from signs alone",)], rows)
+        else:
+            yield from (Maths(condition) for (condition,), _ in rows)
+    if any(b.rows > 1 and perron_conditions(b, item.model._neutral, item._local) for b in item._blocks):
+        yield words(
+            "A block with no negative link has a real leading eigenvalue (Perron–Frobenius), "
+            "so it can lose stability only through that one."
+        )
+
+
+def _verdict(survey: Survey, finding: Finding, name: sp.Symbol) -> Line:
+    if finding.stable is None or finding.failure or finding.item.free:
+        return ("Whether ", name, " is stable: ", *stability(survey, finding))
+    if finding.stable.form == sp.true:
+        return (
+            ("This is proved to hold wherever ", name, " exists, so it is stable there")
+            if survey.model.parameters
+            else ("So ", name, " is stable")
+        )
+    there = "Within the domain" if finding.exists.form == sp.true else "Where it exists"
+    return (f"{there}, this reduces to: ", name, " is stable if ", finding.stable.form)

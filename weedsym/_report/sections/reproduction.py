@@ -1,0 +1,60 @@
+"""R0, with the split that gives it."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from weedsym._analysis.reproduction import Reproduction
+from weedsym._analysis.survey import Survey
+from weedsym._notation.forms import Inverse
+from weedsym._notation.prose import joined
+from weedsym._report.document import Block, words
+from weedsym._report.phrases import assignments, listed, readable
+from weedsym._report.sections.working import Names, attempted, shown
+from weedsym._report.summary import R0
+
+F, T, V, K = sp.symbols("F T V K")
+_INVERSE = Inverse(V)
+_MOST_STATES_INVERTED = 8
+
+
+def reproduction_blocks(survey: Survey) -> list[Block]:
+    if (found := survey.r0) is None:
+        return []
+    names = Names()
+    blocks = [*attempted(survey, "the working for R0", lambda: _split(found)), shown(R0, found.value)]
+    blocks += names.roots(found.value)
+    if found.valid != sp.true:
+        blocks.append(words("The split meets its hypotheses, so that 1 is the threshold, if ", found.valid, "."))
+    if survey.growth is not None:
+        what = "grows by this factor in each step" if survey.model.kind == "map" else "grows at this rate"
+        blocks.append(words(f"While it is rare, the population {what}: ", readable(survey.growth.rate), "."))
+        blocks += names.roots(survey.growth.rate)
+    return blocks
+
+
+def _split(found: Reproduction) -> Iterator[Block]:
+    births = joined([(term, " into ", x) for x, term in found.births.items() if term != 0], " and ")
+    resident = {x: level for x, level in found.point.items() if x not in found.states and level != x}
+    absent = (*listed(found.states), " are absent" if len(found.states) > 1 else " is absent")
+    yield words(
+        "Linearise where ", *absent, *((" and ", *assignments(resident)) if resident else ()),
+        ". The terms that count as new individuals are ", *births, ". Their derivatives give",
+    )  # fmt: skip
+    yield shown(F, found.F)
+    if found.model.kind == "map":
+        yield words("The other terms give the transitions ", T, ", and ", V, " is the identity less those:")
+        yield shown(T, found.T)
+    else:
+        yield words("The other terms, with their signs changed, give the rates of leaving each state:")
+    yield shown(V, found.V)
+    if len(found.states) == 1:
+        yield words("Births over a lifetime are ", F / V, ", so")
+    elif len(found.states) > _MOST_STATES_INVERTED:
+        yield words("The spectral radius of the next-generation matrix ", F, " ", _INVERSE, " is")
+    else:
+        yield words("The inverse holds the time spent in each state (row) by one who starts in another (column):")
+        yield shown(_INVERSE, found.residence)
+        yield words("The next-generation matrix is the product of ", F, " and that inverse:")
+        yield shown(K, found.K)
+        yield words("Its spectral radius is")

@@ -1,0 +1,91 @@
+"""How the model responds to its parameters: thresholds, and the elasticities of R0 or of the stable state."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+
+from weedsym._algebra.enclosures import holds_at
+from weedsym._algebra.solutions import with_roots
+from weedsym._algebra.tidy import tidy
+from weedsym._algebra.trees import size, symbols_in
+from weedsym._analysis.sensitivity import effects, elasticity
+from weedsym._analysis.survey import Finding, Survey
+from weedsym._errors import WeedsymError
+from weedsym._notation.prose import Line
+from weedsym._report.document import Block, Maths, Table, words
+from weedsym._report.phrases import readable
+from weedsym._report.sections.working import attempted
+from weedsym._report.summary import R0, equilibrium_name, threshold_line, threshold_notes
+
+_TITLES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
+_CROSSINGS = {
+    "flip": "an eigenvalue passes through −1",
+    "hopf": "a complex pair of eigenvalues crosses the imaginary axis",
+    "neimark-sacker": "a complex pair of eigenvalues crosses the unit circle",
+}
+_MOST_PARAMETERS = 40
+_LONGEST_FORMULA = 45
+_MEANING = "An elasticity is the percentage by which a quantity changes when a parameter rises by one per cent. "
+
+
+def threshold_working(survey: Survey) -> list[Block]:
+    blocks: list[Block] = []
+    for item in (item for found in survey.thresholds.values() for item in found):
+        crossing = _CROSSINGS.get(item.kind, f"an eigenvalue is {survey.model._neutral}")
+        why = "" if item.kind == "degenerate" else f" There {crossing}."
+        sign = item.criticality or item.direction
+        form = (" The coefficient of its normal form is ", readable(item.coefficient), ".")
+        said = (f"A {_TITLES.get(item.kind, item.kind)} bifurcation lies ", *threshold_line(survey, item), ".", why)
+        blocks.append(words(*said, *(form if sign and item.coefficient is not None else ())))
+    return blocks + threshold_notes(survey)
+
+
+def sensitivity_blocks(survey: Survey) -> list[Block]:
+    if not 0 < len(survey.model.parameters) <= _MOST_PARAMETERS:
+        return []
+    return attempted(survey, "the sensitivities", lambda: _of_r0(survey) if survey.r0 else _of_stable_state(survey))
+
+
+def _digits(number: float) -> Line:
+    return (sp.Integer(round(number)) if abs(number - round(number)) < 1e-12 else sp.Float(number, 4),)
+
+
+def _of_r0(survey: Survey) -> Iterator[Block]:
+    assert survey.r0
+    model, value = survey.model, survey.r0.value
+    order, columns = [p for p in model.parameters if p in symbols_in(value)], {}
+    if survey._r0_at_baseline:
+        ranked = [e for e in effects(model, value, 1, time_limit=survey._seconds) if e.sensitivity]
+        order = [effect.parameter for effect in ranked]
+        columns[("at the baseline",)] = [_digits(effect.elasticity) for effect in ranked]
+        columns[("value for ", sp.Eq(R0, 1))] = [("none",) if e.needed is None else _digits(e.needed) for e in ranked]
+    if not value.has(sp.Max):
+        formulas = [tidy(elasticity(value, parameter), model._region, model._groups) for parameter in order]
+        cells = [(Maths(formula),) if size(formula) <= _LONGEST_FORMULA else ("long",) for formula in formulas]
+        columns = {("elasticity",): cells, **columns}
+    if order and columns:
+        yield words(_MEANING, "These are the elasticities of ", R0, ":")
+        rows = [[(parameter,), *row] for parameter, *row in zip(order, *columns.values(), strict=True)]
+        yield Table([("parameter",), *columns], rows)
+
+
+def _is_stable_at_baseline(survey: Survey, finding: Finding) -> bool:
+    item = finding.item
+    points = [] if item.free or finding.stable is None else with_roots(survey.model.values, item._symbols)
+    return len(points) == 1 and all(holds_at(part, points[0]) for part in (item._solution.exists, item._stable))
+
+
+def _of_stable_state(survey: Survey) -> Iterator[Block]:
+    stable = [f for f in survey._findings if survey.baseline is not None and _is_stable_at_baseline(survey, f)]
+    for finding in stable:
+        columns = {}
+        for state, value in finding.item.point.items():
+            with suppress(WeedsymError):  # A coordinate that is zero has no elasticity.
+                columns[state] = {effect.parameter: effect.elasticity for effect in effects(survey.model, value)}
+        moving = [p for p in survey.model.parameters if any(column[p] for column in columns.values())]
+        if moving:
+            name = equilibrium_name(survey, finding)
+            yield words(_MEANING * (finding is stable[0]), "At the baseline ", name, " is stable, and has these:")
+            rows = [[(p,), *(_digits(column[p]) for column in columns.values())] for p in moving]
+            yield Table([("parameter",), *((finding.display.stars[state],) for state in columns)], rows)

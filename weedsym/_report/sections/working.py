@@ -1,0 +1,50 @@
+"""What every section's working needs."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import sympy as sp
+
+from weedsym._algebra.limits import GaveUp, within
+from weedsym._algebra.trees import symbols_in
+from weedsym._analysis.display import Part
+from weedsym._analysis.survey import Survey
+from weedsym._errors import WeedsymError
+from weedsym._report.document import Block, Maths, words
+from weedsym._report.phrases import readable, root_definitions
+
+
+def attempted(survey: Survey, what: str, step: Callable[[], Iterable[Block]]) -> list[Block]:
+    """The blocks that a step gives in time, and a sentence in place of the rest."""
+    blocks: list[Block] = []
+    try:
+        within(survey._seconds, lambda: blocks.extend(step()))
+    except (GaveUp, WeedsymError) as reason:
+        survey.missing[what] = str(reason).rstrip(".")
+        blocks.append(words(f"The rest of {what} is missing: {survey.missing[what]}."))
+    return blocks
+
+
+def shown(left: Any, value: Any) -> Maths:
+    """A matrix of one entry is that entry, and an irrational number is six digits."""
+    if isinstance(value, sp.MatrixBase):
+        return Maths(readable(value[0]) if len(value) == 1 else value.applyfunc(readable), left)
+    return Maths(readable(value), left)
+
+
+class Names:
+    """Explains each name once, where it is first used."""
+
+    def __init__(self) -> None:
+        self._said: set[Any] = set()
+
+    def where(self, part: Part) -> list[Block]:
+        new = [(name, meaning) for name, meaning in part.where if name not in self._said]
+        self._said.update(name for name, _ in new)
+        return [words("where"), *(shown(name, meaning) for name, meaning in new)] if new else []
+
+    def roots(self, *values: sp.Basic) -> list[Block]:
+        new = symbols_in(sp.Tuple(*values)) - self._said
+        self._said |= new
+        said = root_definitions(*new)
+        return [words("Here ", *said, ".")] if said else []
