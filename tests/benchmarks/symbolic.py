@@ -17,6 +17,7 @@ import measure
 
 TOOLS = ("weedsym", "sympy", "maxima")
 SERIES = {"species": (cases.leslie_gower, range(2, 7)), "stages": (cases.leslie, (5, 10, 20, 30, 40, 50))}
+WALL_SECONDS = 600  # weedsym's limits go by the clock, so on a busy machine they would strike before the cap.
 
 
 def timed(work, *modules):
@@ -34,7 +35,7 @@ def timed(work, *modules):
 def with_weedsym(kind, equations, domain):
     import weedsym as ws
 
-    found = ws.equilibria(getattr(ws, kind)(equations, domain))
+    found = ws.equilibria(getattr(ws, kind)(equations, domain), time_limit=WALL_SECONDS)
     if not found.complete:
         sys.exit(found.reason)
     return len([(item.exists, item.stable) for item in found])
@@ -43,7 +44,7 @@ def with_weedsym(kind, equations, domain):
 def r0_with_weedsym(kind, equations, domain):
     import weedsym as ws
 
-    return len(ws.r0(getattr(ws, kind)(equations, domain)).value.free_symbols)
+    return len(ws.r0(getattr(ws, kind)(equations, domain), time_limit=WALL_SECONDS).value.free_symbols)
 
 
 def with_sympy(kind, equations, domain):

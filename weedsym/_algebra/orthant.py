@@ -24,6 +24,7 @@ _MOST_TERMS = 20_000
 _MOST_TERMS_TO_ASSUME = 400
 _MOST_TERMS_TO_REMEMBER = 500
 _MOST_PAIRS = 10
+_PROBES = 12
 _EQUATION = 3
 
 
@@ -35,22 +36,31 @@ class Orthant:
     pairs: tuple[tuple[int, int], ...] = ()
 
     def signs_of(self, poly: Poly) -> Signs:
-        weights = poly.coeffs()
-        if not weights:
-            return ZERO
-        sign = 1 if weights[0] > 0 else -1
-        if (min(weights) < 0) if sign > 0 else (max(weights) > 0):
-            return ANY_SIGN
-        vanishing = [index for index in used(poly) if self.signs.get(index) != POSITIVE]
+        if not (sign := _common_sign(poly)):
+            return ANY_SIGN if len(poly) else ZERO
+        present = used(poly)
+        vanishing = [index for index in present if self.signs.get(index) != POSITIVE]
         if not vanishing:
             return frozenset([sign])
-        monomials = poly.monoms()
+        # Terms of one sign cannot cancel, so the positive variables may be set to 1, which leaves few terms.
+        monomials = poly.subs({index: 1 for index in present if index not in vanishing}).monoms()
         if any(powers[index] % 2 for index in vanishing if index not in self.signs for powers in monomials):
             return ANY_SIGN
         supports = {frozenset(index for index in vanishing if powers[index]) for powers in monomials}
         pairs = [pair for pair in self.pairs if set(pair) & set(vanishing)][:_MOST_PAIRS]
         strict = all(any(support <= set(alive) for support in supports) for alive in itertools.product(*pairs))
         return frozenset([sign] if strict else [sign, 0])
+
+
+def _common_sign(poly: Poly) -> int:
+    """The sign that all the coefficients have, or 0. A few of them usually show that there is none."""
+    count = len(poly)
+    if not count:
+        return 0
+    rises = poly.leading_coefficient() > 0
+    if count > _PROBES and any((poly.coefficient(k) > 0) != rises for k in range(count - 1, 0, -count // _PROBES)):
+        return 0
+    return int(min(poly.coeffs()) > 0) if rises else -int(max(poly.coeffs()) < 0)
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ def _factor(poly: Poly) -> tuple[fmpq, Factors]:
 def _flint_factor(poly: Poly) -> tuple[fmpq, Factors]:
     """What is linear in some variable is irreducible but for its content, which one gcd finds far sooner."""
     if poly.is_constant():
-        return poly.factor()
+        return (poly.leading_coefficient() if len(poly) else fmpq(0)), []
     content = poly.term_content()
     if content.is_one():
         degrees = poly.degrees()
@@ -185,6 +185,7 @@ class Ring:
         meaning = {(base, rest): base ** (rest * step) if rest != 0 else base for (base, rest), step in steps.items()}
         keys = sorted(meaning, key=lambda key: _order(meaning[key]))
         self.generators: list[sp.Expr] = [meaning[key] for key in keys]
+        self._names = [_readable(generator) for generator in self.generators]
         self.context = fmpq_mpoly_ctx.get(("x", max(len(keys) + spare, 1)), "lex")
         self.one: Poly = self.context.constant(1)
         self._slots = {key: (index, steps[key]) for index, key in enumerate(keys)}
@@ -223,14 +224,11 @@ class Ring:
 
     def expression(self, poly: Poly, generators: Sequence[sp.Expr] | None = None) -> sp.Expr:
         """The polynomial as a sum of monomials."""
-        names = generators or [_readable(generator) for generator in self.generators]
-        present = used(poly)
-        return sp.Add(
-            *[
-                sp.Mul(rational(coefficient), *[names[i] ** int(powers[i]) for i in present if powers[i]])
-                for powers, coefficient in poly.terms()
-            ]
-        )
+        names, present, terms = generators or self._names, used(poly), []
+        for powers, weight in poly.terms():
+            parts = [names[i] if powers[i] == 1 else names[i] ** int(powers[i]) for i in present if powers[i]]
+            terms.append(sp.Mul(*parts) if weight == 1 else sp.Mul(rational(weight), *parts))
+        return sp.Add(*terms)
 
 
 def _order(generator: sp.Expr) -> tuple[bool, str]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from weedsym._algebra import logic
@@ -25,6 +26,8 @@ from weedsym._notation.notebook import in_notebook
 MOST_SPECIES = 10
 MOST_SYMBOLIC_SPECIES = 6
 MOST_PARAMETERS = 42
+MOST_PARAMETERS_IF_DENSE = {7: 7, 8: 3, 9: 1, 10: 0}  # By species: each further one doubles the work.
+_MOST_LINKS = MOST_SYMBOLIC_SPECIES * (MOST_SYMBOLIC_SPECIES - 1)
 
 
 @dataclass(frozen=True)
@@ -81,17 +84,34 @@ def equilibria(model: Model, *, time_limit: float = DEFAULT_SECONDS) -> Equilibr
 
 def _require_tractable(model: Model) -> None:
     """Each species that can be absent by itself doubles the number of equilibria."""
-    species = sum(substitute(change, {state: sp.S.Zero}) == 0 for state, change in model._changes.items())
-    if species > MOST_SPECIES:
+    species = [state for state, change in model._changes.items() if substitute(change, {state: sp.S.Zero}) == 0]
+    count, free = len(species), len(model.parameters)
+    if count > MOST_SPECIES:
         raise WeedsymError(
-            f"{species} species can each be absent, so there may be {2**species:,} equilibria. The limit is "
+            f"{count} species can each be absent, so there may be {2**count:,} equilibria. The limit is "
             f"{MOST_SPECIES} species. Study a part of the community, or use jacobian, r0 or simulate."
         )
-    if species > MOST_SYMBOLIC_SPECIES and len(model.parameters) > MOST_PARAMETERS:
+    if count <= MOST_SYMBOLIC_SPECIES or not free:
+        return
+    most = MOST_PARAMETERS_IF_DENSE[count] if _is_dense(model, species) else MOST_PARAMETERS
+    if free > most:
         raise WeedsymError(
-            f"{species} species with {len(model.parameters)} free parameters are too many to solve in symbols. Beyond "
-            f"{MOST_SYMBOLIC_SPECIES} species the limit is {MOST_PARAMETERS}. Fix some with model.at(...) or --at."
+            f"{count} species with {free} free parameter{'s' * (free > 1)} are too many to solve in symbols. For this "
+            f"community the limit is {most} free. Fix at least {free - most} with model.at(...) or --at."
         )
+
+
+def _is_dense(model: Model, species: Sequence[sp.Symbol]) -> bool:
+    """Whether it has more links than the largest symbolic community, and more species may coexist.
+
+    A food chain has few links. Strains on one host have many, but their rates per head depend on one quantity.
+    """
+    rates = [model._changes[state] / state for state in species]
+    for point in self_check.sample_points(model._space, symbols_in(sp.Tuple(*rates, *species)))[:1]:
+        slopes = np.nan_to_num(self_check.difference_jacobian(rates, species, point))
+        links = np.count_nonzero(slopes) - np.count_nonzero(slopes.diagonal())
+        return bool(links > _MOST_LINKS and np.linalg.matrix_rank(slopes) > MOST_SYMBOLIC_SPECIES)
+    return False
 
 
 def _find(model: Model, seconds: float) -> Equilibria:
