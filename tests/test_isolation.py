@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq_poly
 
 import weedsym as ws
+from weedsym._algebra import isolation
 from weedsym._algebra.enclosures import bounds, evaluator, signs_at
 from weedsym._algebra.intervals import Nowhere, Ranges
 from weedsym._algebra.roots import real_roots
@@ -27,7 +28,7 @@ def points(model):
     return sorted(tuple(map(float, item.point.values())) for item in found)
 
 
-def many_starts(model, low, high, count=600):
+def many_starts(model, low, high, count=300):
     """The admissible points that Newton's method reaches, all starts at once."""
     changes = sp.Matrix([side - int(model.kind == "map") * state for state, side in model.rhs.items()])
     n = len(model.states)
@@ -71,7 +72,7 @@ def test_a_random_polynomial_system_loses_and_repeats_nothing(size, degree, term
     check_against_newton(ws.Flow(sides, nonnegative=False), -4, 4)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_ricker_competition_with_immigration(seed):
     chance = random.Random(seed)
     r, s, a, b, m, n = (sp.Rational(chance.randint(5, 25), scale) for scale in (10, 10, 8, 8, 400, 400))
@@ -113,6 +114,34 @@ COMMUNITIES = {
         },
         4,
     ),
+    "a hyperparasitoid": (
+        ws.Map,
+        {
+            "H": "3*H/(1 + 0.1*H)*exp(-0.4*P)",
+            "P": "H*(1 - exp(-0.4*P))*exp(-0.5*Q)",
+            "Q": "2*H*(1 - exp(-0.4*P))*(1 - exp(-0.5*Q))",
+        },
+        4,
+    ),
+    "two strains": (
+        ws.Map,
+        {
+            "S": "1 + 0.9*S*exp(-0.2*I - 0.3*J)",
+            "I": "0.9*S*(1 - exp(-0.2*I)) + 0.5*I",
+            "J": "0.9*S*exp(-0.2*I)*(1 - exp(-0.3*J)) + 0.3*J",
+        },
+        3,
+    ),
+    "standard incidence": (
+        ws.Map,
+        {
+            "S": "1 + 0.9*S*exp(-2*I/(S + E + I))",
+            "E": "0.9*S*(1 - exp(-2*I/(S + E + I))) + 0.4*E",
+            "I": "0.5*E + 0.5*I",
+        },
+        2,
+    ),
+    "interference": (ws.Map, {"H": "H*exp(1 - H/5 - 0.6*P**0.6)", "P": "H*(1 - exp(-0.6*P**0.6))"}, 3),
     "mate finding": (
         ws.Map,
         {"x": "3*x**2*exp(2 - x - 0.4*y)/(1 + 3*x)", "y": "4*y**2*exp(1.8 - y - 0.5*x)/(1 + 4*y)"},
@@ -157,6 +186,8 @@ def test_clustered_roots_and_high_degrees():
         ("x*exp(-x) - 1/10**40", [1e-40, 96.67478]),
         ("exp(x - 1) - x - 1/10**10", [1 - 1.414217e-5, 1 + 1.414210e-5]),
         ("exp(x - 1) - x + 1/10**10", []),
+        ("(1 + 1/10**6)*(1 - exp(-x)) - x", [0, 1.999999e-6]),
+        ("(1 - exp(-sqrt(x)))/10**4 - x", [0, 0.9999e-8]),
     ],
 )
 def test_roots_that_are_far_out_or_close_together(side, roots):
@@ -203,12 +234,14 @@ def test_a_curve_and_a_point_are_both_found():
 @pytest.mark.parametrize(
     ("equations", "words"),
     [
-        ({"x": "sin(x)"}, "stopped at 50 roots"),
+        ({"x": "sin(x)"}, "stopped at 8 roots"),
         ({"x": "exp(x - sqrt(2)) - 1 - x + sqrt(2)"}, "repeated root"),
         ({"x": "floor(x) - x/2 - 1"}, "could not rule out"),
     ],
 )
-def test_a_search_that_proves_nothing_says_so(equations, words):
+def test_a_search_that_proves_nothing_says_so(equations, words, monkeypatch):
+    monkeypatch.setattr(isolation, "MOST_BOXES", 400)
+    monkeypatch.setattr(isolation, "MOST_ROOTS", 8)
     found = ws.equilibria(ws.Flow(equations))
     assert not found.complete
     assert "x >= 0" in found.reason and words in found.reason

@@ -8,6 +8,7 @@ unless it is known not to vanish, or the case where it does is followed up or re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 import sympy as sp
 
@@ -124,6 +125,7 @@ class _Stage:
             self._invert,
             self._pivot,
             self._pivot_on_logarithm,
+            self._cancel_a_function,
             self._reduce,
             self._touch,
         )
@@ -272,6 +274,18 @@ class _Stage:
                         value = sp.exp(self.writer.fraction(*lowest_terms(-rest, slope)))
                         general = self.branch.assuming(nonzero(self.writer.polynomial(slope)))
                         return [general.solved({leaf.args[0]: value}, [equation])]
+        return None
+
+    def _cancel_a_function(self) -> list[Branch] | None:
+        """What leaves one class by S*exp(-b*I) enters another, so two equations combine into a polynomial."""
+        functions = [index for index in sorted(self.moving) if not self.ring.generators[index].is_Symbol]
+        for index in functions:
+            linear = {e: coefficients(poly, index) for e, poly in self.polys.items() if poly.degrees()[index] == 1}
+            for (first, (b, a)), (second, (d, c)) in permutations(linear.items(), 2):
+                if set(functions).isdisjoint(used(a * d - b * c)) and not (self._is_fixed(a) and self._may_vanish(a)):
+                    slope, rest, combined = map(self.ring.expression, (a, b, a * d - b * c))
+                    general = self.branch.replacing(second, combined).assuming(nonzero(slope))
+                    return [general, self.branch.replacing(first, slope, rest)] if self._may_vanish(a) else [general]
         return None
 
     def _touch(self) -> list[Branch] | None:

@@ -7,17 +7,20 @@ count of boxes runs out is reported, so an empty `doubt` is a proof that no root
 import heapq
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.enclosures import signs_at
+from weedsym._algebra.enclosures import is_identically_zero, signs_at
 from weedsym._algebra.intervals import INF, Interval, Nowhere, Ranges, from_ball, is_bounded, signs_of
-from weedsym._algebra.krawczyk import Box, IsolatedNumber, System, holds_one_root, krawczyk, refined
+from weedsym._algebra.krawczyk import Box, IsolatedNumber, System, holds_one_root, influence, krawczyk, refined
+from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import NONZERO, ZERO, Formula, Signs
-from weedsym._algebra.trees import derivative, is_finite, substitute
+from weedsym._algebra.trees import derivative, is_finite, nodes, substitute, symbols_in
 
 MOST_BOXES = 3_000  # For each unknown.
 MOST_ROOTS = 50
@@ -25,8 +28,18 @@ _MOST_TERMS = 16
 _MOST_MULTIPLICITY = 6
 _NARROWEST = 1e-10
 _FARTHEST = 1e150
+_MOST_EDGES = 3
 
 Root = tuple[sp.Expr, ...]
+Form = tuple[sp.Expr, list[sp.Expr]]
+
+
+class _Slope(NamedTuple):
+    """A derivative of an equation by each of the `edges`, and the functions that it came through."""
+
+    edges: tuple[sp.Symbol, ...]
+    continuous: tuple[sp.Expr, ...]
+    forms: list[Form]
 
 
 class Search:
@@ -37,6 +50,7 @@ class Search:
         self._start = tuple((-INF if -1 in own else 0.0, INF if 1 in own else 0.0) for own in signs)
         self._nonzero = {x for x, own in zip(system.unknowns, signs, strict=True) if 0 not in own}
         self._forms = [form for equation in system.equations for form in self._scaled(equation)]
+        self._slopes = [slope for equation in system.equations for slope in self._from_edges(equation, ())]
         self._found: dict[Root, tuple[Box, Box]] = {}  # A box where each is alone, and a tight one.
         self._open: list[Box] = []
 
@@ -69,13 +83,36 @@ class Search:
             sides.append(f"{below}{x}{above}" if above else f"{x} >= {low:.7g}" if below else f"all {x}")
         return ", ".join(sides)
 
-    def _scaled(self, equation: sp.Expr) -> Iterator[tuple[sp.Expr, list[sp.Expr]]]:
+    def _scaled(self, equation: sp.Expr) -> Iterator[Form]:
         """The equation over each of its terms, which shows the one that dominates; and what must not vanish."""
         terms = sp.Add.make_args(equation)
         for by in dict.fromkeys(term.as_independent(*self.system.unknowns)[1] for term in terms[:_MOST_TERMS]):
             bases = [part.as_base_exp()[0] for part in sp.Mul.make_args(by)]
             if by != 0:
                 yield sp.Add(*[term / by for term in terms]), [base for base in bases if base not in self._nonzero]
+
+    def _from_edges(self, side: sp.Expr, edges: tuple[sp.Symbol, ...]) -> Iterator[_Slope]:
+        """If f vanishes with x, which is positive, then f = x*f'(u) for some u between 0 and x."""
+        for x, (low, _) in zip(self.system.unknowns, self._start, strict=True):
+            if (
+                x in self._nonzero
+                and low == 0
+                and x in symbols_in(side)
+                and _vanishes(substitute(side, {x: sp.S.Zero}))
+            ):
+                slope = derivative(side, x)
+                here = _Slope((*edges, x), (side,), [(slope, []), *self._scaled(slope)])
+                yield here
+                for deeper in self._from_edges(slope, here.edges) if len(here.edges) < _MOST_EDGES else ():
+                    yield deeper._replace(continuous=(side, *deeper.continuous))
+
+    def _rises_from_an_edge(self, slope: _Slope, box: Box) -> bool:
+        sides = zip(self.system.unknowns, box, strict=True)
+        ranges = self.system.over(tuple((0.0 if x in slope.edges else low, high) for x, (low, high) in sides))
+        singular = _singular(slope.continuous)
+        if any(0 in _signs(ranges, part) for part in singular) or not _keeps_a_sign(ranges, slope.forms):
+            return False
+        return all(_is_smooth(ranges, side) for side in slope.continuous)
 
     def _is_excluded(self, box: Box) -> bool:
         ranges = self.system.over(box)
@@ -84,9 +121,9 @@ class Search:
                 return True
         except Nowhere:
             return True
-        return logic.truth(self.condition, lambda part: _signs(ranges, part)) is False or any(
-            all(0 not in _signs(ranges, part) for part in [*divisors, form]) for form, divisors in self._forms
-        )
+        if logic.truth(self.condition, lambda part: _signs(ranges, part)) is False:
+            return True
+        return _keeps_a_sign(ranges, self._forms) or any(self._rises_from_an_edge(one, box) for one in self._slopes)
 
     def _examine(self, box: Box) -> list[Box]:
         """The parts of the box that are still to be searched."""
@@ -104,6 +141,8 @@ class Search:
         if max(widths) < _NARROWEST:
             self._open.append(smaller)
             return []
+        if len(box) > 1 and all(map(is_bounded, smaller)) and (shares := influence(self.system, smaller)):
+            widths = [(1e-9 + share) * (width >= _NARROWEST) for share, width in zip(shares, widths, strict=True)]
         k = widths.index(max(widths))
         (low, high), cut = smaller[k], _cut(smaller[k])
         return [(*smaller[:k], half, *smaller[k + 1 :]) for half in ((low, cut), (cut, high))]
@@ -135,6 +174,31 @@ def _signs(ranges: Ranges, expression: sp.Expr) -> Signs:
         return signs_of(ranges(expression))
     except Nowhere:
         return logic.ANY_SIGN
+
+
+def _keeps_a_sign(ranges: Ranges, forms: Sequence[Form]) -> bool:
+    return any(all(0 not in _signs(ranges, part) for part in [*divisors, form]) for form, divisors in forms)
+
+
+def _vanishes(side: sp.Expr) -> bool:
+    with suppress(GaveUp, ZeroDivisionError):
+        return is_finite(side) and is_identically_zero(side)
+    return False
+
+
+@lru_cache(maxsize=256)
+def _singular(sides: tuple[sp.Expr, ...]) -> list[sp.Expr]:
+    """What must stay clear of zero for these to be continuous, and to have derivatives off the edges."""
+    found = [node.args[0] for node in nodes(*sides) if isinstance(node, sp.log)]
+    powers = [node for node in nodes(*sides) if node.is_Pow and not (node.exp.is_Integer and node.exp > 0)]
+    return found + [node.base for node in powers if not (node.base.is_Symbol and node.exp.is_number and node.exp > 0)]
+
+
+def _is_smooth(ranges: Ranges, side: sp.Expr) -> bool:
+    with suppress(Nowhere):
+        ranges(side)
+        return ranges.smooth
+    return False
 
 
 def _is_inside(box: Box, other: Box) -> bool:

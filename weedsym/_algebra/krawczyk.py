@@ -1,5 +1,6 @@
 """One root of a square system: the proof that a box holds just one, and the number that it defines."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -50,6 +51,17 @@ def krawczyk(system: System, box: Box) -> tuple[Box, bool] | None:
             image = arb_mat(n, 1, middle) - inverse * arb_mat(n, 1, [*map(to_ball, residual)]) + spread
             shrinks = all(2 * spread[i, 0].abs_upper() < box[i][1] - box[i][0] for i in range(n))
             return tuple(map(from_ball, image.entries())), shrinks
+    return None
+
+
+def influence(system: System, box: Box) -> list[float] | None:
+    """Each side's share of the spread in the equations' values, if the slopes are bounded."""
+    n, ranges = len(box), system.over(box)
+    with suppress(Nowhere, ZeroDivisionError):
+        slopes = [max(map(abs, ranges(entry))) for entry in _jacobian(system)]
+        rows = [[slopes[i * n + j] * (high - low) for j, (low, high) in enumerate(box)] for i in range(n)]
+        if all(math.isfinite(sum(row)) for row in rows):
+            return [sum(row[j] / sum(row) for row in rows) for j in range(n)]
     return None
 
 
