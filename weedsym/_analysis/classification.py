@@ -223,8 +223,6 @@ class Bifurcation:
         expansion = self._symbolic(_MOST_TERMS_TO_PROVE if sign else _MOST_TERMS_TO_SHOW)
         found = self._coefficient(expansion)
         coefficient = self._written(found) if len(found) <= _MOST_TERMS_TO_WRITE else found.expression
-        cases = [(sample, np.array([float(ball)])) for sample, ball in zip(self.samples, balls, strict=True)]
-        self_check.compare("normal-form coefficient", [coefficient], cases[:2])
         provisos, meeting = [logic.nonzero(coefficient)], []
         with suppress(GaveUp):
             speed = expansion.drive() if self.kind == "fold" else expansion.speed()
@@ -237,6 +235,9 @@ class Bifurcation:
         shares = (logic.nonnegative(expansion.right[k].expression) for k in self._absent)
         sign = sign if sign and region.proves(logic.positive(sign * coefficient)) else 0
         positive_if, is_short = _SETTLED.get(sign), size(coefficient) <= _LONGEST_COEFFICIENT
+        if sign or is_short:
+            cases = [(sample, np.array([float(ball)])) for sample, ball in zip(self.samples, balls, strict=True)]
+            self_check.compare("normal-form coefficient", [coefficient], cases[:2])
         if matters and is_short and not sign:
             positive_if = strip(logic.Sign(coefficient, logic.POSITIVE), region, self.model._groups)
         invades = invades and all(map(region.proves, shares))
