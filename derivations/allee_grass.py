@@ -153,3 +153,23 @@ paper.figure(
     lambda: ws.plots.phase_portrait(seasonal, values={y_j: 3}, start=start, until=150, limits={y: (0.6, 1.9)}),
     ["The orbit of Figure II at ", y_j, " = 3. The grass dies out, and the weed ends above ", K2, " = 1.5."],
 )
+
+rates_tried = [step / 10 for step in range(1, 21)]
+paper.figure(
+    "Figure V",
+    lambda: ws.plots.bifurcation(seasonal, r1, rates_tried, values={**no_allee, y_j: 1.5}, start=start, until=120),
+    [
+        "The peaks and troughs of the grass from time 90 to 120, with no Allee effect and ",
+        y_j,
+        " = 1.5. In continuous time the cycle only moves: it does not split.",
+    ],
+)
+paper.figure(
+    "Figure VI",
+    lambda: ws.plots.bifurcation(seasonal, r1, rates_tried, values={y_j: 1.5}, start=start, until=300),
+    [
+        "The same with the Allee effect, from time 225 to 300. Of the values tried, the grass dies out where ",
+        r1,
+        " is 0.3 or less, and not past 1.4 as the paper has it.",
+    ],
+)

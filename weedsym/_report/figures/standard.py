@@ -6,15 +6,18 @@ from contextlib import suppress
 import sympy as sp
 
 from weedsym._algebra.limits import GaveUp, within
+from weedsym._algebra.trees import symbols_in
 from weedsym._analysis.survey import Survey
 from weedsym._claims.drawings import Drawing
 from weedsym._errors import WeedsymError
 from weedsym._notation.prose import Line, joined
+from weedsym._report.figures.bifurcation import bifurcation
 from weedsym._report.figures.cobweb import cobweb
 from weedsym._report.figures.eigenvalues import drawn_rests, eigenvalues
 from weedsym._report.figures.elasticities import MOST_BARS, elasticities
+from weedsym._report.figures.parameters import along, nearby_thresholds
 from weedsym._report.figures.phase_portrait import phase_portrait
-from weedsym._report.figures.scene import SECONDS, Scene
+from weedsym._report.figures.scene import SECONDS, Scene, baseline
 from weedsym._report.figures.schwarzian import schwarzian
 from weedsym._report.figures.time_series import time_series
 
@@ -27,7 +30,7 @@ def standard_figures(survey: Survey) -> list[Drawing]:
     if not set(model.parameters) <= set(model.values):
         return []
     found = []
-    for propose in (_time_series, _cobweb, _schwarzian, _phase_portrait, _eigenvalues, _elasticities):
+    for propose in (_time_series, _cobweb, _schwarzian, _phase_portrait, _eigenvalues, _bifurcation, _elasticities):
         with suppress(WeedsymError, GaveUp):
             found += _tried(propose, survey)
     return found
@@ -83,8 +86,26 @@ def _eigenvalues(survey: Survey, scene: Scene) -> Drawing | None:
     return Drawing("eigenvalues", caption, lambda: eigenvalues(scene.model))
 
 
+def _bifurcation(survey: Survey, scene: Scene) -> Drawing | None:
+    """In the first parameter that has a threshold near its baseline. A flow would take too long to simulate."""
+    model, is_map = scene.model, scene.model.kind == "map"
+    for parameter in () if scene.system.forced else survey.thresholds:
+        if nearby_thresholds(along(model, baseline(model, None, [parameter]))):
+            break
+    else:
+        return None
+    state = survey.r0.states[-1] if survey.r0 else model.states[0]
+    caption = (
+        "The equilibria against ",
+        parameter,
+        ", with the other parameters at their baseline values.",
+        *[" Dots are the last 200 of 2,000 steps of an orbit."] * is_map,
+    )
+    return Drawing("bifurcation", caption, lambda: bifurcation(model, parameter, state=state, simulated=is_map))
+
+
 def _elasticities(survey: Survey, scene: Scene) -> Drawing | None:
-    if survey.r0 is None or survey._r0_at_baseline is None or len(survey.model.parameters) < 2:
+    if survey.r0 is None or survey._r0_at_baseline is None or len(symbols_in(survey.r0.value)) < 2:
         return None
     value, name = survey.r0.value, sp.Symbol("R0")
     caption = (

@@ -46,6 +46,7 @@ _STYLE: Any = {
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
     "lines.linewidth": 1.3,
+    "hatch.linewidth": 0.25,
 }
 
 

@@ -1,0 +1,113 @@
+"""The long-run behaviour against one parameter: the equilibria as derived, and the orbit as simulated."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from weedsym._algebra.enclosures import approximate
+from weedsym._analysis import sweeps
+from weedsym._analysis.equilibria import equilibria
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import Given
+from weedsym._numeric.functions import NumericFunction, existence
+from weedsym._numeric.systems import Floats
+from weedsym._report.figures.parameters import along, inside, read_axis, usual_axis
+from weedsym._report.figures.scene import SECONDS, Scene, Values, baseline
+from weedsym._report.figures.style import BLUE, RED, canvas, figure_of, label, legend, padded
+
+_VALUES = {"map": 500, "flow": 50}
+_BRANCH_VALUES = 1500
+
+
+def bifurcation(
+    model: Model,
+    parameter: Given,
+    over: Given = None,
+    *,
+    state: Given = None,
+    values: Values = None,
+    start: Given = None,
+    until: Given = None,
+    simulated: bool = True,
+    ax: Axes | None = None,
+) -> Figure:
+    """One state, the first unless given, against `parameter`. `over` is its range (low, high), or its values.
+
+    Lines are equilibria. Dots are the last states of a map's orbit, or the peaks and troughs of a flow's;
+    `simulated=False` leaves them out.
+    """
+    swept = require_model(model)._vocabulary.symbol(parameter, model.parameters, "parameter")
+    shown = model.states[0] if state is None else model._vocabulary.symbol(state, model.states, "state")
+    line = along(model, baseline(model, values, apart_from=[swept]))
+    count = _VALUES[model.kind]
+    axis = usual_axis(line, count) if over is None else read_axis(over, swept, count)
+    if not (allowed := inside(line, axis)).any():
+        raise WeedsymError(f"All these values of {swept} are outside the domain.")
+    fine = axis if swept.is_integer else np.linspace(axis[0], axis[-1], _BRANCH_VALUES)
+    branches = _branches(line, shown, fine)
+    dots = _orbits(line, axis[allowed], start, until).points(shown) if simulated else (np.empty(0), np.empty(0))
+    if not branches and not dots[0].size:
+        raise WeedsymError(f"For these values of {swept}, no equilibrium or bounded orbit was found to draw.")
+    with canvas(ax) as (axes,):
+        if dots[0].size:
+            look: dict[str, Any] = {"ms": 0.45, "mew": 0} if model.kind == "map" else {"ms": 2.4, "mew": 0}
+            axes.plot(*dots, "o", color=BLUE, zorder=2 if model.kind == "map" else 4, **look)
+            axes.plot([], [], "o", color=BLUE, ms=2, label="orbit" if model.kind == "map" else "extremes of the orbit")
+        for stable, name, colour, dashes in [(True, "stable", "black", "-"), (False, "not stable", RED, "--")]:
+            pieces = [np.where(holds == stable, heights, np.nan) for heights, holds in branches]
+            for index, piece in enumerate(piece for piece in pieces if np.isfinite(piece).any()):
+                axes.plot(fine, piece, color=colour, ls=dashes, lw=1, zorder=3, label="" if index else name)
+        axes.set(xlim=padded(axis[0], axis[-1], 0.01), xlabel=label(swept), ylabel=label(shown))
+        axes.set_ylim(_range([dots[1], *(heights for heights, _ in branches)]))
+        legend(axes)
+    return figure_of(axes)
+
+
+def _orbits(line: Model, axis: Floats, start: Given, until: Given) -> sweeps.Bifurcation:
+    (parameter,) = line.parameters
+    covered = parameter in line.values and axis[0] <= approximate(line.values[parameter]) <= axis[-1]
+    scene = Scene.of(line, None if covered else {parameter: float(axis[len(axis) // 2])})
+    start = scene.usual_start if start is None else start
+    if until is None and line.kind == "flow":
+        until = 5 * scene.duration(scene.starts(start)[0])
+    return sweeps.bifurcation(line, parameter, axis, start, until)
+
+
+def _branches(line: Model, state: sp.Symbol, axis: Floats) -> list[tuple[Floats, Any]]:
+    """For each isolated equilibrium, its height (NaN where it does not exist) and where it is stable."""
+    found, items = [], []
+    with suppress(WeedsymError):  # A forced model has none.
+        items = list(equilibria(line, time_limit=SECONDS))
+    for item in items:
+        with suppress(WeedsymError):
+            found += [] if item.free else _roots(item, state, axis)
+    return [(heights, stable) for heights, stable in found if np.isfinite(heights).any()]
+
+
+def _roots(item: Equilibrium, state: sp.Symbol, axis: Floats) -> list[tuple[Floats, Any]]:
+    line, given = item.model, {item.model.parameters[0].name: axis}
+    entries = item.point[state], line._vocabulary.conditions(item.stable, "the stability condition")
+    height, stability = (NumericFunction(line, [entry], (), existence(item, line)) for entry in entries)
+    exists, heights = height.on_branches(*height.read(given))
+    _, stable = stability.on_branches(*stability.read(given))
+    heights = np.where(exists, heights[..., 0], np.nan)
+    # Where roots appear or vanish the others are numbered anew, and a line would leap between them.
+    counts = exists.sum(axis=0)
+    heights[:, np.flatnonzero((counts[1:] != counts[:-1]) & (counts[1:] * counts[:-1] > 0))] = np.nan
+    return list(zip(heights, stable[..., 0], strict=True))
+
+
+def _range(curves: list[Floats]) -> tuple[float, float]:
+    """All of each curve, unless it runs off to a pole."""
+    ends = []
+    for curve in filter(len, (curve[np.isfinite(curve)] for curve in curves)):
+        usual = np.quantile(np.abs(curve), 0.9)
+        kept = curve[np.abs(curve) <= 2 * usual] if np.abs(curve).max() > 8 * usual > 0 else curve
+        ends += [kept.min(), kept.max()]
+    return padded(min(0, *ends), max(0, *ends))

@@ -1,0 +1,70 @@
+"""The values that a swept parameter takes when the user gives none."""
+
+from contextlib import suppress
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.trees import symbols_in
+from weedsym._analysis.thresholds import thresholds
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
+from weedsym._model.reading import Given
+from weedsym._numeric.functions import NumericFunction
+from weedsym._numeric.inputs import floats
+from weedsym._numeric.systems import Floats
+from weedsym._report.figures.scene import SECONDS
+
+_FURTHEST_THRESHOLD = 10  # So many times the baseline.
+
+
+def along(model: Model, fixed: dict[sp.Symbol, sp.Expr]) -> Model:
+    """The model with only the swept parameters free, which is far quicker to solve."""
+    key = "along", frozenset(fixed.items())
+    if key not in model._memo:
+        model._memo[key] = model.at(fixed)
+    return model._memo[key]
+
+
+def nearby_thresholds(line: Model) -> list[float]:
+    """In the one parameter of `line`."""
+    (parameter,) = line.parameters
+    reach = _FURTHEST_THRESHOLD * (abs(_usual(line, parameter)) or 1)
+    with suppress(WeedsymError):
+        found = thresholds(line, parameter, time_limit=SECONDS)
+        return [x for x in (approximate(item.value) for item in found if not symbols_in(item.value)) if abs(x) <= reach]
+    return []
+
+
+def read_axis(over: Given, parameter: sp.Symbol, count: int) -> Floats:
+    """A pair is a range."""
+    axis = floats(over, f"The values of {parameter}")
+    if axis.ndim != 1 or len(axis) < 2 or (np.diff(axis) <= 0).any():
+        raise WeedsymError(f"Give the values of {parameter} as a pair (low, high) or a rising array, not {over!r:.60}.")
+    return _spaced(parameter, axis[0], axis[1], count) if len(axis) == 2 else axis
+
+
+def usual_axis(line: Model, count: int) -> Floats:
+    """From zero to past the baseline and the nearby thresholds, within the domain."""
+    (parameter,) = line.parameters
+    marks = [0.0, *(1.6 * x for x in (_usual(line, parameter), *nearby_thresholds(line)))]
+    low, high = (min(marks), max(marks)) if any(marks) else (-1.0, 1.0)
+    trial = _spaced(parameter, low, high, 2001)
+    allowed = trial[inside(line, trial)]
+    if len(allowed) < 2:
+        raise WeedsymError(f"No range of {parameter} inside the domain was found. Give one, as (low, high).")
+    return _spaced(parameter, allowed[0], allowed[-1], count)
+
+
+def inside(line: Model, axis: Floats) -> Floats:
+    return NumericFunction(line, [line._region.condition], ())(**{line.parameters[0].name: axis})
+
+
+def _usual(line: Model, parameter: sp.Symbol) -> float:
+    return approximate(line.values.get(parameter, sp.S.One))
+
+
+def _spaced(parameter: sp.Symbol, low: float, high: float, count: int) -> Floats:
+    axis = np.linspace(low, high, count)
+    return np.unique(axis.round()) if parameter.is_integer else axis
