@@ -36,7 +36,7 @@ _LONGEST_PROVISO = 16
 _LONGEST_CONDITION = _LONGEST_COEFFICIENT = 120
 _MOST_TERMS_TO_WRITE, _MOST_TERMS_TO_SHOW, _MOST_TERMS_TO_PROVE = 150, 400, 3_000
 _QUADRATIC = {"fold", "transcritical"}
-_SETTLED = {1: logic.TRUE, -1: logic.FALSE}
+_SETTLED: dict[int, Formula] = {1: logic.TRUE, -1: logic.FALSE}
 _CROWDED = "another eigenvalue is on the boundary too"
 _RESONANT = "it is a strong resonance"
 _NO_CUBIC = {
