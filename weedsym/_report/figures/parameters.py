@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.trees import symbols_in
@@ -57,7 +58,7 @@ def usual_axis(line: Model, count: int) -> Floats:
     return _spaced(parameter, allowed[0], allowed[-1], count)
 
 
-def inside(line: Model, axis: Floats) -> Floats:
+def inside(line: Model, axis: Floats) -> NDArray[np.bool_]:
     return NumericFunction(line, [line._region.condition], ())(**{line.parameters[0].name: axis})
 
 

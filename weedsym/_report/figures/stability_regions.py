@@ -52,7 +52,7 @@ def stability_regions(model: Model, over: Given, *, values: Values = None, ax: A
         here = [approximate(model.values[p]) for p in swept if p in model.values]
         if not values and len(here) == 2 and all(x[0] <= y <= x[-1] for x, y in zip(found.axes, here, strict=True)):
             axes.plot(*here, "*", color="black", ms=8, label="baseline", clip_on=False)
-        legend(axes, handles, columns=3 if max(len(handle.get_label()) for handle in handles) < 70 else 2)
+        legend(axes, handles, columns=3 if max(len(str(handle.get_label())) for handle in handles) < 70 else 2)
     return figure_of(axes)
 
 

@@ -126,7 +126,7 @@ def padded(low: float, high: float, share: float = 0.04) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def mark_equilibria(axes: Axes, places: Sequence[Sequence[float]], verdicts: Sequence[str]) -> None:
+def mark_equilibria(axes: Axes, places: Sequence[Any], verdicts: Sequence[str]) -> None:
     for verdict, fill in {"stable": "full", "unstable": "none", "undecided": "left"}.items():
         if chosen := [place for place, own in zip(places, verdicts, strict=True) if own == verdict]:
             face = {"fillstyle": "full", "mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
