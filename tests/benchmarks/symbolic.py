@@ -2,7 +2,7 @@
 
     python tests/benchmarks/symbolic.py [weedsym] [sympy] [maxima] [species] [stages]
 
-With no argument it runs all five, one process at a time. The peers take about seven minutes.
+With no argument it runs all five, one process at a time. The peers take about six minutes of CPU.
 """
 
 import argparse
