@@ -113,7 +113,7 @@ paper.statement(
     note="True, although the paper's proof rests on (19).",
 )
 paper.statement("Theorem 1, instability", ~ws.globally_stable(extinct), given=R0 > 1)
-paper.statement("22", R0 > 1, expect="refuted", conclusion=True)
+paper.statement("22", R0 > 1, expect="refuted", conclusion=True, note="The weed does not always persist.")
 
 # Section 2.2.2: the positive equilibrium. From (29) on, the paper takes d = 1.
 
@@ -138,7 +138,7 @@ paper.formula(
     at_rest,
     expect="refuted",
     conclusion=True,
-    note="Sections 2.2.3 and 3.1.3 use (32) with d = 0.95.",
+    note="The equilibrium (32) needs d = 1, but Sections 2.2.3 and 3.1.3 use it with d = 0.95.",
 )
 
 # Section 2.2.3: its stability.

@@ -153,7 +153,8 @@ paper.statement(
     given=coexistence.exists,
     expect="refuted",
     conclusion=True,
-    note="The abstract and the conclusion name no parameter values. The tables support the trend at the paper's own.",
+    note="The resource does not always rise with α. The abstract and the conclusion name no parameter values, "
+    "and the tables support the trend at the paper's own.",
 )
 
 # Beyond the paper: when the resource gains, and where each of the eight steady states exists and is stable.

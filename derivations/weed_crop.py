@@ -30,7 +30,7 @@ E0, E1, E2, E3, E4 = (found.having(*present) for present in [(), (N1, N2), (Nc, 
 
 a1, a2, a3 = symbols("a1 a2 a3")
 n1, n2, a11, a12, a21, a22 = unscaled = symbols("n1 n2 a11 a12 a21 a22", positive=True)
-paper = ws.Paper("Competition between a crop and two weeds", field, symbols=[a1, a2, a3, *unscaled])
+paper = ws.Paper("Competition between a crop and two weeds", field, symbols=[a1, a2, a3, *unscaled], vary=[beta_c])
 
 # Section 2.1: scaling the two-weed model.
 
@@ -141,7 +141,7 @@ paper.statement(
     given=[*E2_given, a_c1 < (beta_c - 1) / theta, likeliest_231 < beta_c],
     expect="refuted",
     conclusion=True,
-    note="Its row for E2. No reading of (2.31) can save it, since nothing in it says whether weed 2 invades.",
+    note="The row for the crop with weed 1 does not ensure stability. No reading of (2.31) can save it, since nothing in it says whether weed 2 invades.",
 )
 paper.statement(
     "Table 2.2, E3",
@@ -174,7 +174,8 @@ paper.statement(
     given=[growth_rates, cycle, E4.exists, D > 0],
     expect="refuted",
     conclusion=True,
-    note="Only θ = φ = 1 is printed; γ1 = γ2 = 1/2 is a choice.",
+    note="Coexistence can be unstable, when competition runs in a cycle. "
+    "The paper prints only θ = φ = 1; that both seed banks keep half their seed is a choice.",
 )
 
 # Section 3: the examples.
@@ -186,7 +187,8 @@ paper.statement(
     given=[growth_rates, {Nc: 1, N1: 0.27, N2: 0.8}, "0.5 <= alpha_c1, alpha_c2 <= 1.6"],
     expect="refuted",
     conclusion=True,
-    note="The crop does not stay at 1.00, whichever two of the six printed coefficients are its own.",
+    note="The reported state is no equilibrium: the crop does not stay at 1.00, "
+    "whichever two of the six printed coefficients are its own.",
 )
 paper.illegible("3.1", "The decimal points of its coefficients are lost.")
 paper.illegible("Table 3.1", "It rests on (3.1).")

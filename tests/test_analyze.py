@@ -80,7 +80,7 @@ def test_what_passes_its_limit_is_named_and_the_rest_arrives():
     states = range(8)
     equations = {f"x{i}": f"x{i}*(r{i} - {' - '.join(f'a{i}{j}*x{j}' for j in states)})" for i in states}
     analysis = ws.analyze(ws.Flow(equations), time_limit=1)
-    assert "Fix some" in analysis.missing["equilibria"]
+    assert "model.at" in analysis.missing["equilibria"]
     assert "Missing" in str(analysis)
     assert "dx7/dt" in str(analysis)
 

@@ -125,7 +125,8 @@ class Display:
         forms = [self._entry(weight) for weight in weights]
         if len(forms) == 1 or sum(map(size, forms)) <= _LONGEST_INLINE:
             return forms
-        return [self._name(form, "a", k) if form.args else form for k, form in enumerate(forms, 1)]
+        stem = next((s for s in "apqcuvwh" if not any(f"{s}{k + 1}" in self._taken for k in range(len(forms)))), "a")
+        return [self._name(form, stem, k) if form.args else form for k, form in enumerate(forms, 1)]
 
     def charpoly(self, named: bool = True) -> Part:
         variable = eigenvalue_symbol(self.item.model)

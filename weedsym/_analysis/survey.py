@@ -24,7 +24,7 @@ from weedsym._analysis.linearisation import raw_jacobian
 from weedsym._analysis.naming import Namer
 from weedsym._analysis.reproduction import Reproduction, r0
 from weedsym._analysis.schwarzian import schwarzian
-from weedsym._analysis.thresholds import Thresholds, thresholds
+from weedsym._analysis.thresholds import Threshold, Thresholds, thresholds
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
@@ -167,6 +167,17 @@ class Survey:
                     self._seconds, lambda: [logic.to_sympy(namer.condition(logic.from_sympy(c))) for c in cases]
                 )
         return cases
+
+    def _named(self, item: Threshold) -> tuple[sp.Expr, sp.Basic]:
+        """Its value and condition, with the model's names for the groups that do not hold its parameter."""
+        names = {name: group for name, group in self.model.names.items() if item.parameter not in symbols_in(group)}
+        namer, condition = Namer(names, self.model._region, self.model._groups), logic.from_sympy(item.condition)
+        with suppress(GaveUp):
+            if names:
+                return within(
+                    self._seconds, lambda: (namer.expression(item.value), logic.to_sympy(namer.condition(condition)))
+                )
+        return item.value, item.condition
 
     def _prove_global_stability(self) -> None:
         for finding in self._findings:

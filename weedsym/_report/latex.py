@@ -13,6 +13,15 @@ from weedsym._report.typesetting import Displayed, Inline, Typesetter
 _WIDTH = 430
 _LABELS = 62
 _GAP = 12
+_MOST_ROWS_TOGETHER = 12
+_SHORT_TABLE = r"""\nopagebreak\smallskip\centerline{\begin{tabular}{@{}%s@{}}
+\toprule %s \\ \midrule
+%s \\ \bottomrule
+\end{tabular}}\medskip"""
+_LONG_TABLE = r"""\begin{longtable}{@{}%s@{}}
+\toprule %s \\ \midrule\endhead
+%s \\* \bottomrule
+\end{longtable}"""
 _HEAD = (
     r"\documentclass[10pt,a4paper]{article}",
     *PREAMBLE,
@@ -85,18 +94,24 @@ class _Writer:
         return _joined(self._typesetter.sentence(line, width), boxed)
 
     def _table(self, table: Table) -> str:
-        room = _WIDTH - 70 * min(len(table.headings) - 1, 2)
-        cells = [[[*self._typesetter.sentence(cell, room)] for cell in row] for row in (table.headings, *table.rows)]
+        columns = [*zip(table.headings, *table.rows, strict=True)]
+        wide = sum(any(map(_has_formula, column)) for column in columns) or 1
+        room = max(150, (_WIDTH - 85 * (len(columns) - wide)) / wide - _GAP)
+        cells = [[[*self._typesetter.sentence(cell, room, 1)] for cell in row] for row in (table.headings, *table.rows)]
         extents = [Extent(*map(max, zip(*map(_extent, column), strict=True))) for column in zip(*cells, strict=True)]
+        has_formulas = any(_has_formula(cell) for row in table.rows for cell in row)
+        is_short = len(table.rows) <= (2 if has_formulas else _MOST_ROWS_TOGETHER)
         tables = []
         for widths in column_groups(extents, _WIDTH, _GAP):
             head, *rows = (" & ".join(_joined(row[k], boxed=True) for k in widths) for row in cells)
-            tall = any(isinstance(part, Displayed) for row in cells for cell in row for part in cell)
             shape = "".join(f"L{{{width:.0f}pt}}" for width in widths.values())
-            lines = [rf"\begin{{longtable}}{{@{{}}{shape}@{{}}}}", rf"\toprule {head} \\ \midrule\endhead"]
-            lines += [r"\bottomrule\endfoot", *(row + r" \\" + r" \addlinespace" * tall for row in rows)]
-            tables.append("\n".join([*lines, r"\end{longtable}"]))
+            body = (" \\\\ \\addlinespace\n" if has_formulas else " \\\\\n").join(rows)
+            tables.append((_SHORT_TABLE if is_short else _LONG_TABLE) % (shape, head, body))
         return "\n".join(tables)
+
+
+def _has_formula(cell: Line) -> bool:
+    return any(isinstance(part, Maths) or len(getattr(part, "args", ())) > 1 for part in cell)
 
 
 def _text_width(text: str) -> float:
@@ -122,7 +137,9 @@ def _joined(parts: Iterable[str | Inline | Displayed], boxed: bool = False) -> s
             bodies += part.bodies
             continue
         if bodies and boxed:
-            text += r"\newline ".join(rf"$\displaystyle {body}$" for body in bodies)
+            text += r"\newline ".join(rf"$\displaystyle {body}$" for body in bodies).replace(
+                r"\begin{aligned}", r"\begin{aligned}[t]"
+            )
         elif bodies:
             part = part.lstrip(".,;: ") if isinstance(part, str) else part
             text = (

@@ -1,6 +1,7 @@
 """Wording that several sections share."""
 
 from collections.abc import Iterable, Mapping
+from math import ceil
 from typing import Any
 
 import sympy as sp
@@ -51,8 +52,9 @@ def domain(conditions: Iterable[sp.Basic]) -> Line:
         sharing.setdefault(tuple(sorted(limits, key=lambda limit: "<" in limit[0].rel_op)), []).append(symbol)
     said: list[sp.Basic] = []
     for shared, symbols in sharing.items():
-        for first in range(0, len(symbols), _MOST_TOGETHER):
-            subject = Several(*symbols[first : first + _MOST_TOGETHER])
+        together = ceil(len(symbols) / ceil(len(symbols) / _MOST_TOGETHER))
+        for first in range(0, len(symbols), together):
+            subject = Several(*symbols[first : first + together])
             parts = [kind(subject, bound, evaluate=False) for kind, bound in shared]
             said += [Between(*parts)] if [part.rel_op[0] for part in parts] == [">", "<"] else parts
     return joined([(part,) for part in said + others], "; ")

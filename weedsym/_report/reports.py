@@ -78,7 +78,10 @@ class Report:
             "Thresholds": threshold_working(survey),
             "At the baseline values": summary.baseline_blocks(survey),
             "Sensitivities": sensitivity_blocks(survey),
-            "Figures": [Picture(path, item.caption) for path, item in self._drawings.items()],
+            "Figures": [
+                Picture(path, (f"Figure {number}. ", *item.caption))
+                for number, (path, item) in enumerate(self._drawings.items(), 1)
+            ],
             "What is missing": summary.missing_blocks(survey),
             "The claims": claim_blocks(survey, results),
             "Errata": errata_blocks(results) if results else [],

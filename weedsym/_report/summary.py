@@ -14,6 +14,7 @@ from weedsym._model.models import Model
 from weedsym._notation.prose import Line, joined
 from weedsym._report.document import Block, Facts, Maths, Section, Table, words
 from weedsym._report.phrases import (
+    LONGEST_SAID,
     assignments,
     counted,
     decimal,
@@ -27,7 +28,7 @@ from weedsym._report.phrases import (
 )
 
 R0 = sp.Symbol("R0")
-_LONGEST_IN_OVERVIEW = 30
+_LONGEST_IN_OVERVIEW = 19
 _LONGEST_THRESHOLD = 150
 
 
@@ -145,7 +146,8 @@ def equilibrium_title(survey: Survey, finding: Finding) -> Line:
     present = [state for state, value in finding.item.point.items() if value != 0]
     name = equilibrium_name(survey, finding)
     if len(present) == len(survey.model.states) or not survey.model.nonnegative:
-        return (name, ": a family") if finding.item.free else (name,)
+        whole = ": all present" if len(present) > 1 and survey.model.nonnegative else ""
+        return (name, ": a family" if finding.item.free else whole)
     return (
         name,
         ": a family with " if finding.item.free else ": ",
@@ -174,9 +176,18 @@ def equilibrium_facts(survey: Survey, finding: Finding) -> list[tuple[str, Line]
         ("exists", ("for each such root",) if just_its_root(item) else when(finding.exists.form)),
         ("stable", stability(survey, finding)),
         ("globally", when(finding.is_global.form, "wherever it exists") if finding.is_global else ()),
-        *(("where", (definition,)) for definition in explained(parts)),
+        *(("where", _definition(equation)) for equation in explained(parts)),
     ]
     return [fact for fact in facts if fact[1]]
+
+
+def _definition(equation: sp.Eq) -> Line:
+    is_long = size(equation) > LONGEST_SAID
+    return (
+        (equation.lhs, " is a coefficient of the characteristic polynomial, too long to print")
+        if is_long and equation.lhs.name[-1].isdigit()
+        else (equation,)
+    )
 
 
 def _never(failure: Failure, kind: str) -> str:
@@ -220,13 +231,14 @@ def schwarzian_blocks(survey: Survey) -> list[Block]:
 
 
 def threshold_line(survey: Survey, item: Threshold) -> Line:
-    on = [equilibrium_name(survey, f) for f in survey._findings if f.item is item.equilibrium]
+    on = [equilibrium_name(survey, f) for f in survey._findings if f.item.point == item.equilibrium.point]
     if size(item.value) > _LONGEST_THRESHOLD:
         line: Line = ("at a value of ", item.parameter, " too long to print")
     else:
         roots = root_definitions(item.value, item.condition, longest=_LONGEST_THRESHOLD)
-        side = (" if ", item.condition if size(item.condition) <= _LONGEST_THRESHOLD else "a long condition holds")
-        line = ("at ", equal(item.parameter, readable(item.value)), *side * (item.condition != sp.true))
+        value, condition = survey._named(item)
+        side = (" if ", condition if size(condition) <= _LONGEST_THRESHOLD else "a long condition holds")
+        line = ("at ", equal(item.parameter, readable(value)), *side * (condition != sp.true))
         line += (", where ", *roots) if roots else ()
     kinds = ", ".join(filter(None, (item.criticality, item.direction, item.degeneracy)))
     return (*(("on ", on[0], ", ") if on else ()), *line, f" ({kinds})" if kinds else "")

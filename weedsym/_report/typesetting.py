@@ -10,7 +10,8 @@ import sympy as sp
 from weedsym._notation.latex import names_in
 from weedsym._notation.latex_names import distinct_spellings
 from weedsym._notation.layout import TooLong, displayed, inline
-from weedsym._notation.prose import Line
+from weedsym._notation.ordering import chained
+from weedsym._notation.prose import Line, joined
 from weedsym._report.document import Maths, Section, mathematics_in, too_long
 
 _UNPRINTABLE = "(a formula too long to print)"
@@ -24,6 +25,15 @@ class Inline:
 @dataclass(frozen=True)
 class Displayed:
     bodies: list[str]
+
+
+def _clauses(part: Any) -> Line:
+    """Conditions joined by "and" or "or" are set one by one, so that a line can break between them."""
+    if not isinstance(part, sp.And | sp.Or) or not all(clause.is_Relational for clause in part.args):
+        return (part,)
+    if isinstance(part, sp.Or):
+        return joined([(clause,) for clause in part.args], " or ")
+    return joined([(sp.And(*chain),) for chain in chained(part.args)], " and ")
 
 
 class Typesetter:
@@ -54,14 +64,15 @@ class Typesetter:
         except TooLong:
             return _UNPRINTABLE
 
-    def sentence(self, line: Line, width: float) -> Iterator[str | Inline | Displayed]:
-        for part in line:
+    def sentence(self, line: Line, width: float, share: float = 0.7) -> Iterator[str | Inline | Displayed]:
+        """Mathematics that would take more than `share` of the width is displayed."""
+        for part in (piece for whole in line for piece in _clauses(whole)):
             set_part: str | Inline | Displayed
             if isinstance(part, str):
                 set_part = part
             elif isinstance(part, Maths):
                 set_part = self.display(part, width)
-            elif latex := self.inline(part, 0.7 * width):
+            elif latex := self.inline(part, share * width):
                 set_part = Inline(latex)
             elif isinstance(part, sp.Eq) and part.lhs.is_Symbol:
                 set_part = self.display(Maths(part.rhs, part.lhs), width)

@@ -27,7 +27,7 @@ from weedsym._report.phrases import counted, readable, root_definitions
 from weedsym._report.verdicts import tally
 
 _LONGEST_SIDE = 400
-_LONGEST_PROOF = 700  # In characters.
+_LONGEST_PROOF, _LONGEST_FINDING = 700, 160  # In characters.
 _LONGEST_UNTIDIED = 25
 _HALF_A_LINE = 185
 _OUTLINE = (
@@ -38,7 +38,7 @@ _OUTLINE = (
 
 def _label(result: Result) -> str:
     """An equation's number goes in brackets."""
-    return re.sub(r"^[0-9]+(\.[0-9]+)*[a-z]?(?=$|[,:])", r"(\g<0>)", result.label)
+    return re.sub(r"^[0-9]+(\.[0-9]+)*[a-z]?([-–][0-9.]+)?(?=$|[,:])", r"(\g<0>)", result.label)
 
 
 def finding_blocks(results: Sequence[Result]) -> list[Block]:
@@ -63,7 +63,9 @@ def finding_blocks(results: Sequence[Result]) -> list[Block]:
 
 def _correction(result: Result) -> Line:
     said = result._outcome.diagnosis or result._outcome.evidence
-    return (f"{result.note} ", *said) if result.note else said
+    if not result.note:
+        return said
+    return (f"{result.note} ", *said) if len(plain(said)) <= _LONGEST_FINDING else (result.note,)
 
 
 def errata_blocks(results: Sequence[Result]) -> list[Block]:

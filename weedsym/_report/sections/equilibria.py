@@ -7,13 +7,14 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.trees import size, substitute, symbols_in
 from weedsym._analysis.criteria import criteria, templates
+from weedsym._analysis.degenerate import Failure
 from weedsym._analysis.equilibria import jacobian
 from weedsym._analysis.linearisation import eigenvalue_symbol
 from weedsym._analysis.stability import perron_conditions
 from weedsym._analysis.survey import Finding, Survey
 from weedsym._notation.forms import Applied
-from weedsym._notation.prose import Line
-from weedsym._report.document import Block, Maths, Section, Table, words
+from weedsym._notation.prose import Line, joined
+from weedsym._report.document import Block, Maths, Section, words
 from weedsym._report.phrases import equal, listed, readable, when
 from weedsym._report.sections.working import Names, attempted, shown
 from weedsym._report.summary import R0, census_blocks, equilibrium_name, equilibrium_title, just_its_root, stability
@@ -21,7 +22,8 @@ from weedsym._report.summary import R0, census_blocks, equilibrium_name, equilib
 J = sp.Symbol("J")
 _MOST_WORKED = 16
 _HIGHEST_DEGREE_LISTED = 4
-_LONGEST_IN_A_LINE = 30
+_LONGEST_IN_A_LINE = 16
+_LONGEST_COEFFICIENT = 120
 
 
 def equilibria_blocks(survey: Survey) -> list[Block]:
@@ -64,7 +66,8 @@ def _section(survey: Survey, finding: Finding) -> Section:
     if finding.stable is not None and len(survey._findings) <= _MOST_WORKED:
         blocks += attempted(survey, f"the working for {name}", lambda: _linearisation(finding, name, names))
     blocks.append(words(*_verdict(survey, finding, name), "."))
-    return Section(equilibrium_title(survey, finding), blocks + (names.where(finding.stable) if finding.stable else []))
+    blocks += names.where(finding.stable, "In this,") if finding.stable else []
+    return Section(equilibrium_title(survey, finding), blocks)
 
 
 def _point(finding: Finding, names: Names) -> Iterator[Block]:
@@ -98,10 +101,21 @@ def _linearisation(finding: Finding, name: sp.Symbol, names: Names) -> Iterator[
     triangular = "It is block triangular, so its" if len(item._blocks) > 1 else "Its"
     yield words(f"{triangular} characteristic polynomial {'factors as' if len(item._all_factors) > 1 else 'is'}")
     yield Maths((polynomial := display.charpoly()).form, Applied(sp.Symbol("chi"), variable))
-    yield from names.where(polynomial)
-    for state, rate in display.invasion_rates().items():
-        if len([other for other in item._invasion_by_name.values() if other == item._invasion_by_name[state]]) == 1:
-            yield words("The eigenvalue ", rate, " is the growth of ", state, " while it is rare.")
+    is_long = any(size(meaning) > _LONGEST_COEFFICIENT for _, meaning in polynomial.where)
+    if is_long and len(item._all_factors) == len(item._blocks):
+        names.where(polynomial)
+        yield words(
+            "where the coefficients are the sums of the principal minors of each order, with alternating signs."
+        )
+    else:
+        yield from names.where(polynomial)
+    rates = [*item._invasion_by_name.values()]
+    invaders = [
+        (x, rate) for x, rate in display.invasion_rates().items() if rates.count(item._invasion_by_name[x]) == 1
+    ]
+    if invaders:
+        said = joined([(readable(rate), " for ", state) for state, rate in invaders], "; ")
+        yield words("The growth of what is absent, while it is rare, is an eigenvalue: ", *said, ".")
     if not item.free:
         yield from _criteria(finding)
 
@@ -109,7 +123,7 @@ def _linearisation(finding: Finding, name: sp.Symbol, names: Names) -> Iterator[
 def _criteria(finding: Finding) -> Iterator[Block]:
     item, kind = finding.item, finding.item.model.kind
     test = "Jury" if kind == "map" else "Routh–Hurwitz"
-    rows: list[list[Line]] = []
+    conditions: dict[bool | None, list[sp.Basic]] = {True: [], False: [], None: []}
     for weights in item._all_factors:
         if len(weights) > _HIGHEST_DEGREE_LISTED:
             yield words(f"The {test} conditions for a factor of degree {len(weights)} are too long to list.")
@@ -117,29 +131,32 @@ def _criteria(finding: Finding) -> Iterator[Block]:
         generic, forms = templates(len(weights), kind)
         coefficients = dict(zip(generic, finding.display._coefficients(weights), strict=True))
         for form, criterion in zip(forms, criteria(weights, kind), strict=True):
-            holds = logic.truth(logic.positive(criterion), item._local.signs)
-            status = {True: "holds", False: "fails", None: ""}[holds]
             side = substitute(form, coefficients)
-            condition = (
-                logic.to_sympy(logic.positive(side)) if symbols_in(side) else sp.Gt(readable(side), 0, evaluate=False)
+            written = logic.to_sympy(logic.positive(side)) if symbols_in(side) else None
+            if written is None or written in (sp.true, sp.false):
+                written = sp.Gt(readable(side), 0, evaluate=False)
+            conditions[logic.truth(logic.positive(criterion), item._local.signs)].append(written)
+    if conditions[False]:
+        yield words(f"Of the {test} conditions, ", conditions[False][0], " fails.")
+        return
+    if conditions[True]:
+        said = joined([(condition,) for condition in dict.fromkeys(conditions[True])], "; ")
+        yield words(f"Of the {test} conditions, these hold from the signs of their parts: ", *said, ".")
+    if conditions[None]:
+        yield words("Stability then needs" if conditions[True] else f"Stability needs the {test} conditions:")
+        yield from map(Maths, dict.fromkeys(conditions[None]))
+        if any(b.rows > 1 and perron_conditions(b, item.model._neutral, item._local) for b in item._blocks):
+            yield words(
+                "A block with no negative link has a real leading eigenvalue (Perron–Frobenius), "
+                "so it can lose stability only through that one."
             )
-            rows.append([(condition,), (status,)])
-    if rows:
-        yield words(f"Stability needs the {test} conditions{' for each factor' * (len(item._all_factors) > 1)}:")
-        if any(status for _, (status,) in rows):
-            yield Table([("condition",), ("from signs alone",)], rows)
-        else:
-            yield from (Maths(condition) for (condition,), _ in rows)
-    if any(b.rows > 1 and perron_conditions(b, item.model._neutral, item._local) for b in item._blocks):
-        yield words(
-            "A block with no negative link has a real leading eigenvalue (Perron–Frobenius), "
-            "so it can lose stability only through that one."
-        )
 
 
 def _verdict(survey: Survey, finding: Finding, name: sp.Symbol) -> Line:
+    if finding.failure == Failure.REPELS and not finding.item.free:
+        return ("So ", name, " is unstable")
     if finding.stable is None or finding.failure or finding.item.free:
-        return ("Whether ", name, " is stable: ", *stability(survey, finding))
+        return ("Stability of ", name, ": ", *stability(survey, finding))
     if finding.stable.form == sp.true:
         return (
             ("This is proved to hold wherever ", name, " exists, so it is stable there")

@@ -13,16 +13,20 @@ from weedsym._analysis.sensitivity import effects, elasticity
 from weedsym._analysis.survey import Finding, Survey
 from weedsym._errors import WeedsymError
 from weedsym._notation.prose import Line
-from weedsym._report.document import Block, Maths, Table, words
+from weedsym._report.document import Block, Facts, Maths, Table, words
 from weedsym._report.phrases import readable
 from weedsym._report.sections.working import attempted
 from weedsym._report.summary import R0, equilibrium_name, threshold_line, threshold_notes
 
 _TITLES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
 _CROSSINGS = {
-    "flip": "an eigenvalue passes through −1",
-    "hopf": "a complex pair of eigenvalues crosses the imaginary axis",
-    "neimark-sacker": "a complex pair of eigenvalues crosses the unit circle",
+    "transcritical": "At a transcritical point an eigenvalue is {}, and two equilibria pass through each other.",
+    "fold": "At a fold an eigenvalue is {}, and two equilibria meet and vanish.",
+    "pitchfork": "At a pitchfork an eigenvalue is {}, and two equilibria branch from a third.",
+    "flip": "At a flip an eigenvalue is −1, and a 2-cycle branches off.",
+    "hopf": "At a Hopf point a complex pair of eigenvalues crosses the imaginary axis.",
+    "neimark-sacker": "At a Neimark–Sacker point a complex pair of eigenvalues crosses the unit circle.",
+    "degenerate": "At a degenerate point an eigenvalue is on the boundary, but no standard normal form applies.",
 }
 _MOST_PARAMETERS = 40
 _LONGEST_FORMULA = 45
@@ -30,15 +34,19 @@ _MEANING = "An elasticity is the percentage by which a quantity changes when a p
 
 
 def threshold_working(survey: Survey) -> list[Block]:
-    blocks: list[Block] = []
-    for item in (item for found in survey.thresholds.values() for item in found):
-        crossing = _CROSSINGS.get(item.kind, f"an eigenvalue is {survey.model._neutral}")
-        why = "" if item.kind == "degenerate" else f" There {crossing}."
-        sign = item.criticality or item.direction
+    items, facts = [item for found in survey.thresholds.values() for item in found], []
+    for item in items:
         form = (" The coefficient of its normal form is ", readable(item.coefficient), ".")
-        said = (f"A {_TITLES.get(item.kind, item.kind)} bifurcation lies ", *threshold_line(survey, item), ".", why)
-        blocks.append(words(*said, *(form if sign and item.coefficient is not None else ())))
-    return blocks + threshold_notes(survey)
+        decides = (
+            (item.criticality or item.direction) and item.coefficient is not None and item.coefficient not in (-1, 1)
+        )
+        facts.append(
+            (_TITLES.get(item.kind, item.kind), (*threshold_line(survey, item), ".", *(form if decides else ())))
+        )
+    crossings = [
+        _CROSSINGS[kind].format(survey.model._neutral) for kind in _CROSSINGS if any(i.kind == kind for i in items)
+    ]
+    return [*([words(" ".join(crossings)), Facts(facts)] if items else []), *threshold_notes(survey)]
 
 
 def sensitivity_blocks(survey: Survey) -> list[Block]:

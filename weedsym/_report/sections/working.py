@@ -38,10 +38,10 @@ class Names:
     def __init__(self) -> None:
         self._said: set[Any] = set()
 
-    def where(self, part: Part) -> list[Block]:
+    def where(self, part: Part, opening: str = "where") -> list[Block]:
         new = [(name, meaning) for name, meaning in part.where if name not in self._said]
         self._said.update(name for name, _ in new)
-        return [words("where"), *(shown(name, meaning) for name, meaning in new)] if new else []
+        return [words(opening), *(shown(name, meaning) for name, meaning in new)] if new else []
 
     def roots(self, *values: sp.Basic) -> list[Block]:
         new = symbols_in(sp.Tuple(*values)) - self._said
