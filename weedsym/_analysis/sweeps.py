@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from weedsym._algebra import logic
 from weedsym._algebra.limits import DEFAULT_SECONDS
 from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._errors import WeedsymError, unknown_name
-from weedsym._model.models import Model, _items, require_model
+from weedsym._model.models import Model, _items, _said, require_model
 from weedsym._model.reading import Given
-from weedsym._numeric.functions import NumericFunction, existence
+from weedsym._numeric.functions import NumericFunction, existence, numeric
 from weedsym._numeric.inputs import floats, start_by_state
 from weedsym._numeric.simulation import simulate
 from weedsym._numeric.systems import Floats
@@ -76,16 +75,9 @@ def bifurcation(
     }
     if any(array.shape not in ((), axis.shape) for array in starts.values()):
         raise WeedsymError(f"Give each state one start, or one for each of the {len(axis)} values of {symbol}.")
-    end, keep = (
-        duration(model, _UNTIL[model.kind] if until is None else until),
-        _KEEP[model.kind] if keep is None else keep,
-    )
-    if model.kind == "map":
-        run = simulate(model, starts, end, {**(values or {}), symbol: axis}, keep)
-        samples, failed = run.states, run.failed
-        samples[failed] = np.nan
-    else:
-        samples, failed = _swings(model, starts, end, {**(values or {}), symbol: axis}, keep)
+    end = duration(model, _UNTIL[model.kind] if until is None else until)
+    follow = _last_states if model.kind == "map" else _swings
+    samples, failed = follow(model, starts, end, {**(values or {}), symbol: axis}, keep)
     return Bifurcation(symbol.name, axis, samples, failed, tuple(state.name for state in model.states))
 
 
@@ -125,8 +117,17 @@ def _axes(model: Model, swept: Given, values: Given) -> dict[sp.Symbol, Floats]:
     return axes
 
 
-def _swings(model: Model, starts: dict[Any, Floats], end: float, values: dict[Any, Any], keep: int) -> tuple[Any, Any]:
+def _last_states(model: Model, starts: Given, end: int, values: Given, keep: int | None) -> tuple[Any, Any]:
+    run = simulate(model, starts, end, values, min(_KEEP["map"], (end + 1) // 2) if keep is None else keep)
+    if run.times[0] == 0:
+        raise WeedsymError(f"Keeping {keep} states of {end} steps leaves no transient. Raise `until`, or lower `keep`.")
+    run.states[run.failed] = np.nan
+    return run.states, run.failed
+
+
+def _swings(model: Model, starts: Given, end: float, values: Given, keep: int | None) -> tuple[Any, Any]:
     """A flow's extremes, shaped (value, sample, state), and which members failed."""
+    keep = _KEEP["flow"] if keep is None else keep
     if isinstance(keep, bool) or not isinstance(keep, int | np.integer) or not 10 <= keep <= _MOST_RECORDED:
         raise WeedsymError(
             f"`keep` is how many times to search for extremes: from 10 to {_MOST_RECORDED:,}, not {keep!r}."
@@ -166,7 +167,8 @@ class StabilityMap:
 
     Attributes:
         parameters, axes: their names, and the values of each.
-        equilibria: those of `equilibria(model)`, and `complete` as it is there.
+        equilibria: those of `equilibria(model)`.
+        complete: whether it is proved that their formulas leave none out anywhere on this grid.
         exists, stable: booleans shaped (equilibrium, grid…). An item that names several roots counts if any does.
         attractors: how many stable equilibria there are, shaped (grid…), with each root counted.
         inside: where the grid lies in the model's domain. Elsewhere nothing is said to exist.
@@ -196,10 +198,10 @@ def stability_map(
     if missing := [p.name for p in model.parameters if p.name not in given and p not in model.values]:
         raise WeedsymError(f"No value for {', '.join(missing)}. Add it to the model's values, or give values={{...}}.")
     inside = NumericFunction(model, [model._region.condition], ())(**given)
+    for whole in model._region.integers:
+        inside = inside & (floats(given.get(whole.name, 0), f"The value of {whole}") % 1 == 0)
     if not inside.any():
-        raise WeedsymError(
-            f"The whole grid is outside the domain, which needs {logic.to_sympy(model._region.condition)}."
-        )
+        raise WeedsymError(f"The whole grid is outside the domain, which needs {_said(model._region.condition)}.")
     found = equilibria(model, time_limit=time_limit)
     exists, stable = np.zeros((2, len(found), *inside.shape), dtype=int)
     for index, item in enumerate(found):
@@ -211,5 +213,6 @@ def stability_map(
         function = NumericFunction(model, [condition], (), existence(item, model))
         there, holds = function.on_branches(*function.read(given))
         exists[index], stable[index] = there.sum(axis=0), (there & holds[..., 0]).sum(axis=0)
+    complete = found.complete and not any((numeric(case, model)(**given) & inside).any() for case in found.exceptions)
     names, grid = tuple(symbol.name for symbol in axes), tuple(axes.values())
-    return StabilityMap(names, grid, tuple(found), found.complete, exists > 0, stable > 0, stable.sum(axis=0), inside)
+    return StabilityMap(names, grid, tuple(found), complete, exists > 0, stable > 0, stable.sum(axis=0), inside)

@@ -9,7 +9,7 @@ import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.logic import Formula
-from weedsym._algebra.trees import by_name, symbols_in
+from weedsym._algebra.trees import by_name, per_node, symbols_in
 from weedsym._numeric.lambdas import lambdified
 
 Table: TypeAlias = Mapping[sp.Symbol, Any]  # An array of floats for each symbol. They broadcast.
@@ -24,8 +24,8 @@ class Evaluator:
     """
 
     def __init__(self, entries: Sequence[sp.Expr | Formula]) -> None:
-        self._entries = list(entries)
-        self._parts = list(dict.fromkeys(part for entry in entries for part in _expressions(entry)))
+        self._entries = [logic.map_expressions(e, same_sign) if isinstance(e, Formula) else e for e in entries]
+        self._parts = list(dict.fromkeys(part for entry in self._entries for part in _expressions(entry)))
         self.symbols = by_name(symbols_in(sp.Tuple(*self._parts)))
         self._function = lambdified(self._parts, self.symbols)
 
@@ -34,6 +34,31 @@ class Evaluator:
             found = self._function(*(table[symbol] for symbol in self.symbols))
         values = dict(zip(self._parts, map(_real, found), strict=True))
         return [_holds(entry, values) if isinstance(entry, Formula) else values[entry] for entry in self._entries]
+
+
+def same_sign(expression: sp.Expr) -> sp.Expr:
+    """The expression over its largest exponential, so that its sign can be read where exp(x) would overflow."""
+    part, power = _scaled(expression)
+    # The last factor is 1, or NaN where the power has no value.
+    return part if power == 0 else part * (sp.sign(sp.Abs(power, evaluate=False) + 1, evaluate=False))
+
+
+@per_node
+def _scaled(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """m and e, where the expression is m*exp(e)."""
+    if isinstance(expression, sp.exp):
+        return sp.S.One, expression.exp
+    if not (expression.is_Add or expression.is_Mul or expression.is_Pow):
+        return expression, sp.S.Zero
+    parts, powers = zip(*map(_scaled, expression.args), strict=True)
+    if all(power == 0 for power in (powers[:1] if expression.is_Pow else powers)):
+        return expression, sp.S.Zero
+    if expression.is_Pow:
+        return parts[0] ** expression.exp, powers[0] * expression.exp
+    if expression.is_Mul:
+        return sp.Mul(*parts), sp.Add(*powers)
+    top = sp.Max(*set(powers), evaluate=False)
+    return sp.Add(*[part * sp.exp(power - top) for part, power in zip(parts, powers, strict=True)]), top
 
 
 def _expressions(entry: sp.Expr | Formula) -> list[sp.Expr]:

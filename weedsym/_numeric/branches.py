@@ -12,7 +12,7 @@ from weedsym._algebra.trees import by_name, size, symbols_in
 from weedsym._numeric.arrays import Evaluator, Table, members, shape_of
 from weedsym._numeric.zeros import NewtonZeros, PolynomialZeros, ScannedZeros
 
-_BLOCK = 2_000  # Members solved together, which bounds the memory.
+_BLOCK = 1_000  # Members solved together, which bounds the memory.
 _MOST_DEGREE = 40
 _RESIDUAL = sp.Rational(1, 10**9)
 

@@ -17,6 +17,7 @@ from weedsym._algebra.trees import by_name
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
+from weedsym._notation.text import parse_expression
 from weedsym._numeric.arrays import Evaluator, Table, shape_of, stacked
 from weedsym._numeric.branches import Branches
 from weedsym._numeric.inputs import floats
@@ -188,12 +189,16 @@ def _flattened(given: Given) -> tuple[list[Given], tuple[int, ...]]:
 
 
 def _entry(given: Given, model: Model) -> sp.Expr | Formula:
-    vocabulary, where = model._vocabulary, "the expression"
-    if isinstance(given, bool | Boolean) and not isinstance(given, sp.Expr):
-        return vocabulary.conditions(given, where)
+    if _is_condition(given):
+        return model._vocabulary.conditions(given, "the condition")
+    return model._vocabulary.expression(unfold(given) if isinstance(given, sp.Expr) else given, "the expression")
+
+
+def _is_condition(given: Given) -> bool:
+    if not isinstance(given, str):
+        return isinstance(given, bool | Boolean) and not isinstance(given, sp.Expr)
     try:
-        return vocabulary.expression(unfold(given) if isinstance(given, sp.Expr) else given, where)
+        parse_expression(given)
     except WeedsymError:
-        if isinstance(given, str) and any(mark in given for mark in ("<", ">", "=", "≤", "≥", "≠", "Eq(", "Ne(")):
-            return vocabulary.conditions(given, where)
-        raise
+        return any(mark in given for mark in (*"<>=≤≥≠", "Eq(", "Ne(", "True", "False"))
+    return False

@@ -15,6 +15,7 @@ from weedsym._errors import WeedsymError
 
 _LONGEST_SUM = 100  # Python's compiler recurses on each term.
 _MOST_EXACT_BITS = 53
+_SLOW_TO_SIMPLIFY = (sp.Max, sp.Min, sp.Abs, sp.sign, sp.floor, sp.Mod)
 _IN_SCIPY = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "loggamma": "gammaln", "factorial": "factorial"}
 
 
@@ -43,7 +44,8 @@ def straight_line(
                 parts = [visit(part) for part in node.args]
                 while node.is_Add and len(parts) > _LONGEST_SUM:
                     parts = [assigned(sp.Add(*parts[:_LONGEST_SUM])), *parts[_LONGEST_SUM:]]
-                value = node.func(*parts, evaluate=False) if node.is_Relational else node.func(*parts)
+                as_written = node.is_Relational or isinstance(node, _SLOW_TO_SIMPLIFY)
+                value = node.func(*parts, evaluate=False) if as_written else node.func(*parts)
                 done[node] = assigned(value) if uses[node] > 1 and isinstance(value, sp.Expr) else value
         return done[node]
 

@@ -4,19 +4,22 @@ Each finder takes a table of flat arrays and gives (candidate, member, unknown),
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
 
-from weedsym._algebra.trees import derivative
-from weedsym._numeric.arrays import Evaluator, Table, members, stacked
+from weedsym._algebra.trees import derivative, substitute, symbols_in
+from weedsym._numeric.arrays import Evaluator, Table, members, same_sign, stacked
 
+Sampler: TypeAlias = Callable[[Any, Any], Any]  # A function of the unknown, for the members with these numbers.
+
+_ALL = slice(None)
 _ROUNDING = 4 * np.finfo(float).eps
 _BISECTIONS = 64
-_NEWTON_STEPS = 60
-_CONVERGED = 1e-9
-_STARTS = 24  # For each unknown.
+_NEWTON_STEPS = 40
+_SHARP = 1e-7
+_STARTS = 20  # For each unknown.
 
 
 def packed(values: Any, owners: Any, count: int) -> Any:
@@ -73,110 +76,140 @@ def _vanishes(weights: Any, x: Any) -> Any:
     return np.abs(_horner(weights, x)) <= len(weights) * _ROUNDING * _horner(np.abs(weights), np.abs(x))
 
 
+def _blur(expression: sp.Expr, known: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """To first order, how far rounding may move the value, in units of the rounding."""
+    if expression not in known:
+        total = sp.Abs(expression, evaluate=False)
+        if expression.is_Add or expression.is_Mul or expression.is_Pow or isinstance(expression, sp.exp | sp.log):
+            slots = [sp.Dummy() if symbols_in(part) else part for part in expression.args]
+            back = dict(zip(slots, expression.args, strict=True))
+            for slot in filter(symbols_in, slots):
+                slope = substitute(derivative(expression.func(*slots), slot), back)
+                total += sp.Abs(slope, evaluate=False) * _blur(back[slot], known)
+        known[expression] = total
+    return known[expression]
+
+
 class ScannedZeros:
     """Changes of sign along a logarithmic grid, to which the turning points and the edges of the domain are added."""
 
     def __init__(self, equation: sp.Expr, unknown: sp.Symbol, signs: frozenset[int], single: bool) -> None:
-        self._unknown, self._value = unknown, Evaluator([equation])
-        self._slope = None if single else Evaluator([derivative(equation, unknown)])
+        value, slope = same_sign(equation), derivative(equation, unknown)
+        self._unknown, self._value, self._blur = unknown, Evaluator([value]), Evaluator([_blur(value, {})])
+        self._slope = None if single or slope.has(sp.Derivative) else Evaluator([same_sign(slope)])
         powers = np.linspace(-12, 12, 13 if single else 193)
         sizes = 10.0 ** np.concatenate([[-100, -50, -30, -20, -16], powers, [16, 20, 30, 50, 100]])
         self._grid = np.unique(np.concatenate([[0.0], *(sign * sizes for sign in signs)]))
 
     def __call__(self, table: Table, count: int) -> Any:
-        def at(function: Evaluator) -> Callable[[Any, Any], Any]:
-            def evaluate(x: Any, owners: Any = slice(None)) -> Any:
-                return np.broadcast_to(function({**members(table, owners), self._unknown: x})[0], x.shape)
+        def at(function: Evaluator) -> Sampler:
+            return lambda x, owners: np.broadcast_to(function({**members(table, owners), self._unknown: x})[0], x.shape)
 
-            return evaluate
-
-        value, grid = at(self._value), np.tile(self._grid[:, None], count)
-        grid = _refined(grid, value, np.isnan, np.isnan(value(grid)), None)
+        value, blur = at(self._value), at(self._blur)
+        grid = _refined(np.tile(self._grid[:, None], count), lambda x, owners: np.isnan(value(x, owners)) - 0.5)
         if self._slope:
-            slope = at(self._slope)
-            grid = _refined(grid, slope, np.sign, signs := np.sign(slope(grid)), signs[:-1] * signs[1:] < 0)
-        values = value(grid)
-        signs = np.sign(values)
-        rows, owners = np.nonzero(signs[:-1] * signs[1:] < 0)
-        low, high = _bisected(lambda x: np.sign(value(x, owners)) == signs[rows, owners], grid, rows, owners)
+            grid = _refined(grid, at(self._slope))
+        # Where terms cancel or underflow, the sign is noise.
+        noise = np.abs(value(grid, _ALL)) <= _ROUNDING * np.nan_to_num(blur(grid, _ALL), posinf=0)
+        grid = np.sort(np.where(noise, np.nan, grid), axis=0)
+        low, high, owners, ends = _crossings(grid, value)
         # The sign also changes at a pole or a jump, but there the value does not shrink on the way in.
-        wider = np.abs(value(low - 1e-6 * np.abs(low), owners)), np.abs(value(high + 1e-6 * np.abs(high), owners))
-        true = np.abs(value(low, owners) - value(high, owners)) <= 0.1 * np.fmax(*wider)
-        # A run of zeros is underflow or cancellation, and no root.
-        beside = np.pad(values == 0, ((1, 1), (0, 0)))
-        hit = np.nonzero((values == 0) & ~beside[:-2] & ~beside[2:])
-        found = np.concatenate([high[true], grid[hit]]), np.concatenate([owners[true], hit[1]])
-        return packed(*found, count)[..., None]
+        gap = np.abs(value(low, owners) - value(high, owners))
+        true = (gap <= np.abs(value(ends, owners)).max(axis=0)) & ~(gap > 1e3 * _ROUNDING * blur(high, owners))
+        at_zero = value(np.zeros(count), _ALL) == 0
+        true &= ~(at_zero[owners] & (ends[0] < 0) & (ends[1] > 0))
+        roots = np.append(high[true], np.zeros(at_zero.sum()))
+        return packed(roots, np.append(owners[true], np.nonzero(at_zero)[0]), count)[..., None]
 
 
-def _refined(grid: Any, function: Callable[..., Any], kind: Callable[[Any], Any], kinds: Any, changes: Any) -> Any:
-    """The grid with both sides of each place where the function changes its kind."""
-    changes = (kinds[:-1] != kinds[1:]) & ~np.isnan(grid[1:]) if changes is None else changes
-    rows, owners = np.nonzero(changes)
-    if not len(rows):
-        return grid
-    ends = _bisected(lambda x: kind(function(x, owners)) == kinds[rows, owners], grid, rows, owners)
-    grid = np.sort(np.concatenate([grid, *(packed(end, owners, grid.shape[1]) for end in ends)]), axis=0)
-    grid[1:][grid[1:] == grid[:-1]] = np.nan
-    return np.sort(grid, axis=0)
+def _refined(grid: Any, function: Sampler) -> Any:
+    """The grid with both sides of each place where the function changes its sign."""
+    low, high, owners, _ = _crossings(grid, function)
+    return np.sort(np.concatenate([grid, *(packed(end, owners, grid.shape[1]) for end in (low, high))]), axis=0)
 
 
-def _bisected(is_low: Callable[[Any], Any], grid: Any, rows: Any, owners: Any) -> tuple[Any, Any]:
-    """Neighbouring floats. Halving their bit patterns takes as few steps for a cell of any width."""
-    low, high = grid[rows, owners], grid[rows + 1, owners]
-    side = np.where(low < 0, -1.0, 1.0)
-    low, high = np.abs(low).view(np.int64), np.abs(high).view(np.int64)
+def _crossings(grid: Any, function: Sampler) -> tuple[Any, Any, Any, Any]:
+    """The neighbouring floats between which the sign changes, their members, and the ends of their cells."""
+    values = np.where(np.isnan(grid), np.nan, function(grid, _ALL))
+    rows, owners = np.nonzero(((values[:-1] > 0) & (values[1:] <= 0)) | ((values[:-1] < 0) & (values[1:] >= 0)))
+    ends, sign = np.array([grid[rows, owners], grid[rows + 1, owners]]), np.sign(values[rows, owners])
+    # Halving the floats' ranks takes as few steps for a cell of any width.
+    low, high = np.abs(ends).view(np.int64) * np.where(ends < 0, -1, 1)
     for _ in range(_BISECTIONS):
-        middle = low + (high - low) // 2
-        below = is_low(side * middle.view(float))
+        middle = (low >> 1) + (high >> 1) + (low & high & 1)
+        below = np.sign(function(_of_rank(middle), owners)) == sign
         low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return side * low.view(float), side * high.view(float)
+    return _of_rank(low), _of_rank(high), owners, ends
+
+
+def _of_rank(rank: Any) -> Any:
+    return np.copysign(np.abs(rank).view(float), rank)
 
 
 class NewtonZeros:
     """Newton's method from many fixed starts, kept on the side of zero where each unknown is known to lie."""
 
-    def __init__(self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], signs: Sequence[frozenset[int]]):
+    def __init__(
+        self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], signs: Sequence[frozenset[int]]
+    ) -> None:
         self._unknowns = unknowns
-        self._system = Evaluator(
-            [part for side in equations for part in (*(derivative(side, x) for x in unknowns), side)]
-        )
+        rows = [[*(derivative(side, x) for x in unknowns), side, _blur(side, {})] for side in equations]
+        self._system = Evaluator([entry for row in rows for entry in row])
         self._sides = np.array([sum(allowed) for allowed in signs])
         random, shape = np.random.default_rng(0), (_STARTS * len(unknowns), len(unknowns))
         common = np.linspace(-1, 1, shape[0])[:, None]
-        sizes = 10.0 ** (2 * common + 5 * common**5 + random.uniform(-1.5, 1.5, shape))
+        sizes = 10.0 ** (2 * common + 5 * common**9 + random.uniform(-1.5, 1.5, shape))
         self._starts = sizes * np.where(self._sides, self._sides, random.choice([-1, 1], shape))
 
     def __call__(self, table: Table, count: int) -> Any:
-        size = len(self._unknowns)
-        points, owners = np.repeat(self._starts, count, axis=0), np.tile(np.arange(count), len(self._starts))
-        found, active = np.full(points.shape, np.nan), np.arange(len(points))
+        points, owners = np.repeat(self._starts.T, count, axis=1), np.tile(np.arange(count), len(self._starts))
+        found, active, sides = np.full(points.shape, np.nan), np.arange(len(owners)), self._sides[:, None]
         for _ in range(_NEWTON_STEPS):
-            step = self._step(members(table, owners[active]), points)
-            done = (np.abs(step) <= _CONVERGED * np.abs(points)).all(axis=1)
-            moved = points + step
-            points = np.where(self._sides * moved < self._sides * points / 10, points / 10, moved)
-            found[active[done]] = points[done]
-            going = ~done & np.isfinite(points).all(axis=1)
-            points, active = points[going], active[going]
+            step, blur, done = self._step(members(table, owners[active]), points)
+            found[:, active[done]] = _settled((points + step)[:, done], blur[:, done])
+            points = np.where(sides * step < -0.9 * sides * points, points / 10, points + step)
+            going = ~done & np.isfinite(points).all(axis=0)
+            points, active = points.compress(going, axis=1), active[going]
             if not len(active):
                 break
-        return _distinct(found.reshape(len(self._starts), count, size))
+        return _distinct(found.T.reshape(len(self._starts), count, len(self._unknowns)))
 
-    def _step(self, table: Table, points: Any) -> Any:
-        count, size = points.shape
-        entries = self._system({**table, **dict(zip(self._unknowns, points.T, strict=True))})
-        system = stacked(entries, (count,)).reshape(count, size, size + 1)
-        system /= np.abs(system[..., :-1]).max(axis=2, keepdims=True)
-        regular = np.isfinite(system).all(axis=(1, 2)) & (np.linalg.det(system[..., :-1]) != 0)
-        step = np.full(points.shape, np.nan)
-        step[regular] = -np.linalg.solve(system[regular, :, :-1], system[regular, :, -1:])[..., 0]
-        return step
+    def _step(self, table: Table, points: Any) -> tuple[Any, Any, Any]:
+        """Newton's step, how much of it may be rounding, and whether the equations already hold."""
+        size, count = points.shape
+        entries = self._system({**table, **dict(zip(self._unknowns, points, strict=True))})
+        system = np.array([np.broadcast_to(entry, count) for entry in entries]).reshape(size, size + 2, count)
+        system /= np.abs(system[:, :size]).max(axis=1, keepdims=True)
+        inverse, residual = _inverses(system[:, :size]), system[:, size]
+        noise = _ROUNDING * np.where(np.isfinite(system[:, -1]), system[:, -1], 0)
+        step, blur = -(inverse * residual).sum(axis=1), (np.abs(inverse) * noise).sum(axis=1)
+        done = (np.abs(residual) <= noise).all(axis=0) | (np.abs(step) <= 1e-12 * np.abs(points)).all(axis=0)
+        return step, blur, done
+
+
+def _inverses(matrices: Any) -> Any:
+    """Gauss–Jordan on (row, column, member). LAPACK is far slower on small matrices, and raises for a singular one."""
+    size = len(matrices)
+    rows = list(np.concatenate([matrices, np.broadcast_to(np.eye(size)[..., None], matrices.shape)], axis=1))
+    for k in range(size):
+        for j in range(k + 1, size):
+            swap = np.abs(rows[j][k]) > np.abs(rows[k][k])
+            rows[k], rows[j] = np.where(swap, rows[j], rows[k]), np.where(swap, rows[k], rows[j])
+        pivot = rows[k] / rows[k][k]
+        rows = [pivot if j == k else row - row[k] * pivot for j, row in enumerate(rows)]
+    return np.array([row[size:] for row in rows])
+
+
+def _settled(points: Any, blur: Any) -> Any:
+    """A coordinate that rounding cannot tell from zero is zero, and a point that it leaves vague is no root."""
+    zero = (np.abs(points) <= blur) & (blur <= _SHARP * np.abs(points).max(axis=0))
+    sharp = np.isfinite(points) & (zero | (blur <= _SHARP * np.abs(points)))
+    return np.where(sharp.all(axis=0), np.where(zero, 0, points), np.nan)
 
 
 def _distinct(found: Any) -> Any:
     kept, everyone = [], np.arange(found.shape[1])
     while not kept or not np.isnan(found).all():
         kept.append(found[np.argmin(np.isnan(found[..., 0]), axis=0), everyone])
-        found[(np.abs(found - kept[-1]) <= 1e-6 * np.abs(kept[-1])).all(axis=-1)] = np.nan
+        found[(np.abs(found - kept[-1]) <= 10 * _SHARP * np.abs(kept[-1])).all(axis=-1)] = np.nan
     return np.array(kept)
