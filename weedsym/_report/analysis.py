@@ -99,6 +99,9 @@ def _threshold(item: Any) -> dict[str, Any]:
         "condition": _text(item.condition),
         "criticality": item.criticality,
         "direction": item.direction,
+        "subcritical_if": _text(item.subcritical_if),
+        "backward_if": _text(item.backward_if),
+        "degeneracy": item.degeneracy,
     }
 
 

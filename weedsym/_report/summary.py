@@ -230,8 +230,20 @@ def schwarzian_blocks(survey: Survey) -> list[Block]:
     return [Maths(survey.schwarzian, sp.Symbol("Sf")), *remark]
 
 
+def _essence(item: Threshold) -> tuple:
+    return item.parameter, item.kind, item.value, item.condition, item.criticality, item.direction
+
+
+def distinct_thresholds(survey: Survey) -> list[Threshold]:
+    """Mirror images count as one."""
+    return list({_essence(item): item for found in survey.thresholds.values() for item in found}.values())
+
+
 def threshold_line(survey: Survey, item: Threshold) -> Line:
-    on = [equilibrium_name(survey, f) for f in survey._findings if f.item.point == item.equilibrium.point]
+    points = [
+        other.equilibrium.point for other in survey.thresholds[item.parameter] if _essence(other) == _essence(item)
+    ]
+    on = [equilibrium_name(survey, finding) for finding in survey._findings if finding.item.point in points]
     if size(item.value) > _LONGEST_THRESHOLD:
         line: Line = ("at a value of ", item.parameter, " too long to print")
     else:
@@ -241,7 +253,11 @@ def threshold_line(survey: Survey, item: Threshold) -> Line:
         line = ("at ", equal(item.parameter, readable(value)), *side * (condition != sp.true))
         line += (", where ", *roots) if roots else ()
     kinds = ", ".join(filter(None, (item.criticality, item.direction, item.degeneracy)))
-    return (*(("on ", on[0], ", ") if on else ()), *line, f" ({kinds})" if kinds else "")
+    line += (f" ({kinds})" if kinds else "",)
+    for word, case in ("backward", item.backward_if), ("subcritical", item.subcritical_if):
+        if case is not None and case.args and size(case) <= _LONGEST_THRESHOLD:
+            line += (f"; {word} if ", case)
+    return ("on ", *listed(on), ", ", *line) if on else line
 
 
 def threshold_notes(survey: Survey) -> list[Block]:
@@ -255,7 +271,7 @@ def threshold_notes(survey: Survey) -> list[Block]:
 
 
 def threshold_blocks(survey: Survey) -> list[Block]:
-    facts = [(item.kind, threshold_line(survey, item)) for found in survey.thresholds.values() for item in found]
+    facts = [(item.kind, threshold_line(survey, item)) for item in distinct_thresholds(survey)]
     return [*([Facts(facts)] if facts else []), *threshold_notes(survey)]
 
 

@@ -16,7 +16,7 @@ from weedsym._notation.prose import Line
 from weedsym._report.document import Block, Facts, Maths, Table, words
 from weedsym._report.phrases import readable
 from weedsym._report.sections.working import attempted
-from weedsym._report.summary import R0, equilibrium_name, threshold_line, threshold_notes
+from weedsym._report.summary import R0, distinct_thresholds, equilibrium_name, threshold_line, threshold_notes
 
 _TITLES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
 _CROSSINGS = {
@@ -34,7 +34,7 @@ _MEANING = "An elasticity is the percentage by which a quantity changes when a p
 
 
 def threshold_working(survey: Survey) -> list[Block]:
-    items, facts = [item for found in survey.thresholds.values() for item in found], []
+    items, facts = distinct_thresholds(survey), []
     for item in items:
         form = (" The coefficient of its normal form is ", readable(item.coefficient), ".")
         decides = (
@@ -46,7 +46,8 @@ def threshold_working(survey: Survey) -> list[Block]:
     crossings = [
         _CROSSINGS[kind].format(survey.model._neutral) for kind in _CROSSINGS if any(i.kind == kind for i in items)
     ]
-    return [*([words(" ".join(crossings)), Facts(facts)] if items else []), *threshold_notes(survey)]
+    blocks: list[Block] = [words(" ".join(crossings)), Facts(facts)] if items else []
+    return blocks + threshold_notes(survey)
 
 
 def sensitivity_blocks(survey: Survey) -> list[Block]:
@@ -62,7 +63,7 @@ def _digits(number: float) -> Line:
 def _of_r0(survey: Survey) -> Iterator[Block]:
     assert survey.r0
     model, value = survey.model, survey.r0.value
-    order, columns = [p for p in model.parameters if p in symbols_in(value)], {}
+    order, columns = [p for p in model.parameters if p in symbols_in(value)], dict[Line, list[Line]]()
     if survey._r0_at_baseline:
         ranked = [e for e in effects(model, value, 1, time_limit=survey._seconds) if e.sensitivity]
         order = [effect.parameter for effect in ranked]
