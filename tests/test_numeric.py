@@ -75,6 +75,7 @@ def test_conditions_are_boolean_and_false_without_a_value():
     both = ws.numeric([sp.sqrt(x) > 1, sp.Not(sp.sqrt(x) > 1), sp.true], PLAIN)(x=[-1, 0, 4])
     assert both.tolist() == [[False, False, True], [False, True, True], [True, False, True]]
     assert np.isnan(ws.numeric("Piecewise((1, sqrt(x) > 1), (2, True))", PLAIN)(x=-1))
+    assert ws.numeric("Piecewise((1, And(x > 0, sqrt(x) > 1)), (2, True))", PLAIN)(x=-1) == 2
 
 
 def test_a_folded_condition_is_evaluated_through_its_shared_parts():
@@ -126,6 +127,7 @@ def test_several_roots_need_a_branch():
     assert last.tolist() == [low[0], high[1]]
     assert [ws.numeric(outbreak.stable, BUDWORM, branch=k)() for k in range(3)] == [True, False, True]
     assert ws.numeric(outbreak.exists, BUDWORM)()  # The same on every branch.
+    assert ws.numeric(outbreak, BUDWORM.at({"r": 0.1}))() == low[0]
 
 
 def test_polynomial_roots_of_any_size_and_multiplicity():

@@ -103,7 +103,8 @@ def _tangent(model: Model, count: int) -> tuple[Model, list[sp.Symbol]]:
         raise WeedsymError(f"{count} exponents of {size} states need too large a system. Lower `count`.")
     slopes, random = _slopes(model), np.random.default_rng(0)
     prefix = "v" + "_" * max(map(len, model._vocabulary.meanings))  # Longer than any of the user's names.
-    equations, start, totals = dict(model.rhs), {}, []
+    equations, totals = dict(model.rhs), []
+    start: dict[sp.Symbol, float] = {}
     for k in range(1, count + 1):
         matrix = _minors(slopes, k) if is_map else _additive_compound(slopes, k)
         total, *vector = (sp.Symbol(f"{prefix}{k}_{index}") for index in range(len(matrix) + 1))

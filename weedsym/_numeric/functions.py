@@ -13,7 +13,7 @@ from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.folding import unfold
 from weedsym._algebra.logic import Formula
 from weedsym._algebra.roots import Named, definitions
-from weedsym._algebra.trees import by_name
+from weedsym._algebra.trees import by_name, symbols_in
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
@@ -45,7 +45,9 @@ class NumericFunction:
         self._roots = [Branches(definition) for definition in definitions(frozenset(self._evaluate.symbols))]
         used = {*self._evaluate.symbols, *(symbol for roots in self._roots for symbol in roots.symbols)}
         self._needed = [symbol for symbol in by_name(used) if not isinstance(symbol, Named)]
-        self.arguments = tuple(dict.fromkeys(symbol.name for symbol in self._needed))
+        # A root that was derived before `model.at` still names the parameters that are now fixed.
+        self._fixed = {name: value for name, value in model._vocabulary.meanings.items() if not symbols_in(value)}
+        self.arguments = tuple(dict.fromkeys(x.name for x in self._needed if x.name not in self._fixed))
         self._known = [symbol.name for symbol in (*model.states, *model.parameters, model.time) if symbol is not None]
         for name in self.arguments:
             if name not in self._known:
@@ -68,7 +70,8 @@ class NumericFunction:
 
     @cached_property
     def _defaults(self) -> dict[str, Any]:
-        return {symbol.name: np.float64(approximate(value)) for symbol, value in self._model.values.items()}
+        numbers = self._fixed | {symbol.name: value for symbol, value in self._model.values.items()}
+        return {name: np.float64(approximate(value)) for name, value in numbers.items()}
 
     def read(self, given: Mapping[str, Given]) -> tuple[Table, tuple[int, ...]]:
         """The arrays that are needed, and the shape of all that were given."""
@@ -91,7 +94,7 @@ class NumericFunction:
 
     def on_branches(self, table: Table, shape: tuple[int, ...]) -> tuple[Any, Any]:
         """For each choice of roots, whether it exists (choice, batch…), and the values (choice, batch…, entry)."""
-        table, exists, whole = dict(table), np.True_, shape
+        table, exists, whole = dict(table), np.array(True), shape
         for branches in self._roots:
             roots = self._selected(branches(table))
             # Each definition's choices go on a new first axis.

@@ -82,12 +82,11 @@ class _Printer(NumPyPrinter):
         return self._folded("numpy.logical_or", node.args)
 
     def _print_Piecewise(self, node: sp.Piecewise) -> str:
-        """Where a side of a comparison has no value, no case is known to apply."""
+        """Where neither a condition nor its negation holds, a side has no value, and so the whole has none."""
         cases = []
         for value, where in node.args:
-            sides = [side for part in nodes(where) if part.is_Relational for side in part.args if not side.is_Number]
-            cases += [(f"{self._module_format('numpy.isnan')}({self._print(side)})", sp.nan) for side in sides]
-            cases.append((self._print(where), value))
+            fails = self._print(sp.to_nnf(~where, simplify=False))
+            cases += [(self._print(where), value), (f"{self._module_format('numpy.logical_not')}({fails})", sp.nan)]
         tests, values = ", ".join(test for test, _ in cases), ", ".join(self._print(value) for _, value in cases)
         return f"{self._module_format('numpy.select')}([{tests}], [{values}], {self._print(sp.nan)})"
 

@@ -208,7 +208,8 @@ def _settled(points: Any, blur: Any) -> Any:
 
 
 def _distinct(found: Any) -> Any:
-    kept, everyone = [], np.arange(found.shape[1])
+    kept: list[Any] = []
+    everyone = np.arange(found.shape[1])
     while not kept or not np.isnan(found).all():
         kept.append(found[np.argmin(np.isnan(found[..., 0]), axis=0), everyone])
         found[(np.abs(found - kept[-1]) <= 10 * _SHARP * np.abs(kept[-1])).all(axis=-1)] = np.nan
