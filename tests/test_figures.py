@@ -130,6 +130,18 @@ def test_the_branches_of_a_named_root_are_stable_where_the_slope_is_negative():
         assert np.allclose(a, x**3 - x) and ((3 * x**2 > 1) == (item.get_linestyle() == "-")).all()
 
 
+def test_a_branch_is_broken_at_its_pole():
+    axes = plots.bifurcation(ws.Flow({"x": "1/a - x"}, nonnegative=False), "a", (-1, 1), simulated=False).axes[0]
+    a, x = axes.lines[0].get_data()
+    assert np.nanmin(x[1:] * x[:-1]) > 0 and np.nanmax(np.abs(a * x - 1)) < 1e-9 and axes.get_ylim()[1] < 20
+
+
+def test_a_map_that_jumps_still_has_a_diagram():
+    model = ws.Map({"x": "floor(r*x) + 1"}, ["0 < r < 1"], {"r": 0.5})
+    r, x = plots.bifurcation(model, "r").axes[0].lines[0].get_data()
+    assert len(r) and (np.floor(r * x) + 1 == x).all()
+
+
 def test_stability_regions_agree_with_the_invasion_and_hopf_conditions():
     axes = plots.stability_regions(PREY, {"K": np.linspace(0.1, 8, 90), "m": np.linspace(0.05, 0.9, 90)}).axes[0]
     names = [text.get_text() for text in axes.get_legend().get_texts()]

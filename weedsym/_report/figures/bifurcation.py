@@ -23,6 +23,8 @@ from weedsym._report.figures.style import BLUE, RED, canvas, figure_of, label, l
 
 _VALUES = {"map": 500, "flow": 50}
 _BRANCH_VALUES = 1500
+_POLE = 20  # So many times a branch's upper quartile.
+_RUNAWAY = 100  # So many times the largest equilibrium.
 
 
 def bifurcation(
@@ -54,6 +56,9 @@ def bifurcation(
     dots = _orbits(line, axis[allowed], start, until).points(shown) if simulated else (np.empty(0), np.empty(0))
     if not branches and not dots[0].size:
         raise WeedsymError(f"For these values of {swept}, no equilibrium or bounded orbit was found to draw.")
+    low, high = _range(dots[1], [heights for heights, _ in branches])
+    for heights, _ in branches:  # A line must not join the two sides of a pole.
+        heights[np.flatnonzero(np.abs(np.diff(heights)) > high - low)] = np.nan
     with canvas(ax) as (axes,):
         if dots[0].size:
             look: dict[str, Any] = {"ms": 0.45, "mew": 0} if model.kind == "map" else {"ms": 2.4, "mew": 0}
@@ -63,8 +68,7 @@ def bifurcation(
             pieces = [np.where(holds == stable, heights, np.nan) for heights, holds in branches]
             for index, piece in enumerate(piece for piece in pieces if np.isfinite(piece).any()):
                 axes.plot(fine, piece, color=colour, ls=dashes, lw=1, zorder=3, label="" if index else name)
-        axes.set(xlim=padded(axis[0], axis[-1], 0.01), xlabel=label(swept), ylabel=label(shown))
-        axes.set_ylim(_range([dots[1], *(heights for heights, _ in branches)]))
+        axes.set(xlim=padded(axis[0], axis[-1], 0.01), ylim=(low, high), xlabel=label(swept), ylabel=label(shown))
         legend(axes)
     return figure_of(axes)
 
@@ -103,11 +107,12 @@ def _roots(item: Equilibrium, state: sp.Symbol, axis: Floats) -> list[tuple[Floa
     return list(zip(heights, stable[..., 0], strict=True))
 
 
-def _range(curves: list[Floats]) -> tuple[float, float]:
-    """All of each curve, unless it runs off to a pole."""
-    ends = []
-    for curve in filter(len, (curve[np.isfinite(curve)] for curve in curves)):
-        usual = np.quantile(np.abs(curve), 0.9)
-        kept = curve[np.abs(curve) <= 2 * usual] if np.abs(curve).max() > 8 * usual > 0 else curve
+def _range(dots: Floats, branches: list[Floats]) -> tuple[float, float]:
+    """Everything, but for a branch's approach to a pole and orbits that run away."""
+    ends = [0.0]
+    for branch in (branch[np.isfinite(branch)] for branch in branches):
+        usual = np.quantile(np.abs(branch), 0.75)
+        kept = branch[np.abs(branch) <= 2 * usual] if np.abs(branch).max() > _POLE * usual > 0 else branch
         ends += [kept.min(), kept.max()]
-    return padded(min(0, *ends), max(0, *ends))
+    near = dots[np.abs(dots) <= (_RUNAWAY * np.abs(ends).max() or np.inf)]
+    return padded(near.min(initial=min(ends)), near.max(initial=max(ends)))

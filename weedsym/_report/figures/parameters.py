@@ -14,10 +14,10 @@ from weedsym._model.models import Model
 from weedsym._model.reading import Given
 from weedsym._numeric.functions import NumericFunction
 from weedsym._numeric.inputs import floats
-from weedsym._numeric.systems import Floats
+from weedsym._numeric.systems import Floats, System
 from weedsym._report.figures.scene import SECONDS
 
-_FURTHEST_THRESHOLD = 10  # So many times the baseline.
+_NEAREST, _FURTHEST = 0.05, 10  # So many times the baseline.
 
 
 def along(model: Model, fixed: dict[sp.Symbol, sp.Expr]) -> Model:
@@ -31,10 +31,13 @@ def along(model: Model, fixed: dict[sp.Symbol, sp.Expr]) -> Model:
 def nearby_thresholds(line: Model) -> list[float]:
     """In the one parameter of `line`."""
     (parameter,) = line.parameters
-    reach = _FURTHEST_THRESHOLD * (abs(_usual(line, parameter)) or 1)
+    if System.of(line).jacobian is None:  # It jumps, so it has no smooth thresholds.
+        return []
+    size = abs(_usual(line, parameter))
     with suppress(WeedsymError):
         found = thresholds(line, parameter, time_limit=SECONDS)
-        return [x for x in (approximate(item.value) for item in found if not symbols_in(item.value)) if abs(x) <= reach]
+        places = [approximate(item.value) for item in found if not symbols_in(item.value)]
+        return [x for x in places if x == 0 or _NEAREST * size <= abs(x) <= _FURTHEST * (size or 1)]
     return []
 
 

@@ -30,7 +30,7 @@ _FLOW_TIMES = 2001
 _MOST_STEPS = 400
 _MOST_PEAKS = 10
 _SETTLED = 0.005
-_RUNAWAY = 100
+_RUNAWAY = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +170,7 @@ class Scene:
 
     def _enough(self, states: Floats) -> int | None:
         """The last row worth showing, or None if there is more to see."""
-        reach = _RUNAWAY * max(self.sizes.max(), np.abs(states[0]).max())
+        reach = (_RUNAWAY if self.places.any() else 5 * _RUNAWAY) * max(self.sizes.max(), np.abs(states[0]).max())
         if (away := ~(np.abs(states) < reach).all(axis=1)).any():
             return int(away.argmax()) - 1
         tolerance = _SETTLED * np.ptp(states, axis=0) + 1e-9 * self.sizes

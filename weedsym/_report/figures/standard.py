@@ -87,21 +87,22 @@ def _eigenvalues(survey: Survey, scene: Scene) -> Drawing | None:
 
 
 def _bifurcation(survey: Survey, scene: Scene) -> Drawing | None:
-    """In the first parameter that has a threshold near its baseline. A flow would take too long to simulate."""
-    model, is_map = scene.model, scene.model.kind == "map"
+    """In the first parameter that has a threshold near its baseline. Only a map that may oscillate is simulated."""
+    model = scene.model
     for parameter in () if scene.system.forced else survey.thresholds:
         if nearby_thresholds(along(model, baseline(model, None, [parameter]))):
             break
     else:
         return None
+    swings = any(item.kind in ("flip", "neimark-sacker") for item in survey.thresholds[parameter])
     state = survey.r0.states[-1] if survey.r0 else model.states[0]
     caption = (
         "The equilibria against ",
         parameter,
         ", with the other parameters at their baseline values.",
-        *[" Dots are the last 200 of 2,000 steps of an orbit."] * is_map,
+        *[" Dots are the last 200 of 2,000 steps of an orbit."] * swings,
     )
-    return Drawing("bifurcation", caption, lambda: bifurcation(model, parameter, state=state, simulated=is_map))
+    return Drawing("bifurcation", caption, lambda: bifurcation(model, parameter, state=state, simulated=swings))
 
 
 def _elasticities(survey: Survey, scene: Scene) -> Drawing | None:
