@@ -16,7 +16,7 @@ from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
 from weedsym._numeric.functions import NumericFunction, existence
-from weedsym._numeric.systems import Floats
+from weedsym._numeric.systems import Floats, System
 from weedsym._report.figures.parameters import along, inside, read_axis, usual_axis
 from weedsym._report.figures.scene import SECONDS, Scene, Values, baseline
 from weedsym._report.figures.style import BLUE, RED, canvas, figure_of, label, legend, padded
@@ -86,8 +86,8 @@ def _orbits(line: Model, axis: Floats, start: Given, until: Given) -> sweeps.Bif
 def _branches(line: Model, state: sp.Symbol, axis: Floats) -> list[tuple[Floats, Any]]:
     """For each isolated equilibrium, its height (NaN where it does not exist) and where it is stable."""
     found, items = [], []
-    with suppress(WeedsymError):  # A forced model has none.
-        items = list(equilibria(line, time_limit=SECONDS))
+    with suppress(WeedsymError):  # A forced model has none, and one that jumps has no stability to show.
+        items = list(equilibria(line, time_limit=SECONDS)) if System.of(line).jacobian else []
     for item in items:
         with suppress(WeedsymError):
             found += [] if item.free else _roots(item, state, axis)

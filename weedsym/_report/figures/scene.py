@@ -100,7 +100,7 @@ class Scene:
             return None
         roots = self._eigenvalues(place)
         with suppress(WeedsymError):
-            if item.stable is sp.true:
+            if self.system.jacobian and item.stable is sp.true:
                 return Rest(place, roots, "stable")
         growth = np.abs(roots) - 1 if self.model.kind == "map" else roots.real
         # Rounding moves a repeated eigenvalue by far more than it moves the matrix.

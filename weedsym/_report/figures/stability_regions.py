@@ -16,6 +16,7 @@ from weedsym._analysis.sweeps import StabilityMap, stability_map
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
+from weedsym._numeric.systems import System
 from weedsym._report.figures.parameters import along, read_axis, usual_axis
 from weedsym._report.figures.scene import Values, baseline
 from weedsym._report.figures.style import COLOURS, GREY, canvas, figure_of, label, legend
@@ -36,6 +37,8 @@ def stability_regions(model: Model, over: Given, *, values: Values = None, ax: A
     swept = [model._vocabulary.symbol(name, model.parameters, "parameter") for name in over]
     if swept[0] == swept[1]:
         raise WeedsymError(f"Stability regions need two different parameters, not {swept[0]} twice.")
+    if System.of(model).jacobian is None:
+        raise WeedsymError("This model jumps, so it has no Jacobian to judge stability by. Try bifurcation.")
     plane = along(model, baseline(model, values, apart_from=swept))
     ranges = list(over.values()) if isinstance(over, Mapping) else [None, None]
     grid = {
