@@ -13,6 +13,7 @@ from weedsym._report.typesetting import Displayed, Inline, Typesetter
 _WIDTH = 430
 _LABELS = 62
 _GAP = 12
+_BREAK = "\\newline\n"
 _MOST_ROWS_TOGETHER = 12
 _SHORT_TABLE = r"""\nopagebreak\smallskip\centerline{\begin{tabular}{@{}%s@{}}
 \toprule %s \\ \midrule
@@ -136,18 +137,18 @@ def _joined(parts: Iterable[str | Inline | Displayed], boxed: bool = False) -> s
         if isinstance(part, Displayed):
             bodies += part.bodies
             continue
-        if bodies and boxed:
-            text += r"\newline ".join(rf"$\displaystyle {body}$" for body in bodies).replace(
-                r"\begin{aligned}", r"\begin{aligned}[t]"
-            )
+        if boxed and len(bodies) == 1 and "{aligned}" not in bodies[0]:
+            text += rf"$\displaystyle {bodies[0]}$"
         elif bodies:
+            text = _apart(text.strip(), bodies, boxed)
             part = part.lstrip(".,;: ") if isinstance(part, str) else part
-            text = (
-                text.rstrip()
-                + "\n" * bool(text)
-                + "\\begin{gather*}\n"
-                + " \\\\[2pt]\n".join(bodies)
-                + "\n\\end{gather*}\n"
-            )
         text, bodies = text + (latex_text(part) if isinstance(part, str) else f"${part.latex}$"), []
-    return text.strip()
+    return text.removesuffix(_BREAK).strip()
+
+
+def _apart(before: str, bodies: list[str], boxed: bool) -> str:
+    """The text so far, and then formulas on lines of their own."""
+    if boxed:
+        lines = [rf"$\displaystyle {body}$".replace(r"\begin{aligned}", r"\begin{aligned}[t]") for body in bodies]
+        return _BREAK.join([*filter(None, [before]), *lines, ""])
+    return "\n".join([before, r"\begin{gather*}", " \\\\[2pt]\n".join(bodies), r"\end{gather*}", ""]).lstrip()

@@ -57,7 +57,7 @@ class Report:
         self.missing = self._survey.missing
         drawings = [*(self._paper._drawings if self._paper else ()), *standard_figures(self._survey)]
         self._drawings = {f"{self._figure_folder}/{number}.png": item for number, item in enumerate(drawings, 1)}
-        self._document = Section((self._paper.title if self._paper else name,), self._sections())
+        self._document = Section((self._paper.title if self._paper else f"Analysis of {name}",), self._sections())
 
     @property
     def _figure_folder(self) -> str:

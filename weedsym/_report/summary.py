@@ -59,7 +59,8 @@ def overview_blocks(survey: Survey) -> list[Block]:
         exists = ("for each root",) if just_its_root(finding.item) else brief(finding.exists, when(finding.exists.form))
         rows.append([equilibrium_title(survey, finding), exists, brief(finding.stable, stability(survey, finding))])
     subject = "The model" if survey.model is survey._given else "The model's average over a period"
-    level = () if not survey._names() else (", with ", equal(R0, survey._names()[R0]))
+    named = [equal(*pair) for pair in {**survey.model.names, **survey._names()}.items()]
+    level = (", with ", *listed(named)) if named and sum(map(size, named)) <= 2 * _LONGEST_IN_OVERVIEW else ()
     others = "" if survey.equilibria is not None and survey.equilibria.complete else ", and perhaps others"
     table = Table([("equilibrium",), ("exists",), ("stable",)], rows)
     return [words(f"{subject} has these equilibria{others}", *level, ":"), table] if rows else []

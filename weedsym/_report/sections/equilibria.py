@@ -31,7 +31,7 @@ def equilibria_blocks(survey: Survey) -> list[Block]:
         return []
     blocks = [*attempted(survey, "the Jacobian", lambda: _general(survey)), *census_blocks(survey)]
     if R0 in survey._names():
-        blocks.append(words("Below, ", R0, " stands for ", survey._names()[R0], ", which the next section derives."))
+        blocks.append(words("Some results use ", R0, ", which the next section derives."))
     if len(survey._findings) > _MOST_WORKED:
         blocks.append(words("With so many, the Jacobian at each is left out."))
     return [*blocks, *(_section(survey, finding) for finding in survey._findings)]
@@ -56,7 +56,7 @@ def _general(survey: Survey) -> Iterator[Block]:
         need = "strictly between −1 and 1" if model.kind == "map" else "negative"
         yield words(f"It is stable if the slope of the right-hand side there is {need}. That slope is")
     else:
-        yield words(f"It is stable if every eigenvalue of the Jacobian there is strictly {inside}. The Jacobian is")
+        yield words(f"It is stable if every eigenvalue of this Jacobian is strictly {inside} there:")
     yield shown(J, jacobian(model, time_limit=survey._seconds))
 
 
@@ -145,11 +145,11 @@ def _criteria(finding: Finding) -> Iterator[Block]:
     if conditions[None]:
         yield words("Stability then needs" if conditions[True] else f"Stability needs the {test} conditions:")
         yield from map(Maths, dict.fromkeys(conditions[None]))
-        if any(b.rows > 1 and perron_conditions(b, item.model._neutral, item._local) for b in item._blocks):
-            yield words(
-                "A block with no negative link has a real leading eigenvalue (Perron–Frobenius), "
-                "so it can lose stability only through that one."
-            )
+    if any(block.rows > 2 and perron_conditions(block, item.model._neutral, item._local) for block in item._blocks):
+        yield words(
+            "A block with no negative link has a real leading eigenvalue (Perron–Frobenius), "
+            "so it can lose stability only through that one."
+        )
 
 
 def _verdict(survey: Survey, finding: Finding, name: sp.Symbol) -> Line:

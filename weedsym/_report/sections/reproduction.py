@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from weedsym._algebra.trees import size
 from weedsym._analysis.reproduction import Reproduction
 from weedsym._analysis.survey import Survey
 from weedsym._notation.forms import Inverse
@@ -13,9 +14,10 @@ from weedsym._report.phrases import assignments, listed, readable
 from weedsym._report.sections.working import Names, attempted, shown
 from weedsym._report.summary import R0
 
-F, T, V, K = sp.symbols("F T V K")
+F, T, V, W, K = sp.symbols("F T V W K")
 _INVERSE = Inverse(V)
 _MOST_STATES_INVERTED = 8
+_LONGEST_PRODUCT = 300
 
 
 def reproduction_blocks(survey: Survey) -> list[Block]:
@@ -50,11 +52,11 @@ def _split(found: Reproduction) -> Iterator[Block]:
     yield shown(V, found.V)
     if len(found.states) == 1:
         yield words("Births over a lifetime are ", F / V, ", so")
-    elif len(found.states) > _MOST_STATES_INVERTED:
+    elif len(found.states) > _MOST_STATES_INVERTED or sum(map(size, found.K)) > _LONGEST_PRODUCT:
         yield words("The spectral radius of the next-generation matrix ", F, " ", _INVERSE, " is")
     else:
-        yield words("The inverse holds the time spent in each state (row) by one who starts in another (column):")
-        yield shown(_INVERSE, found.residence)
-        yield words("The next-generation matrix is the product of ", F, " and that inverse:")
+        yield words("Its inverse holds the time spent in each state (row) by one who starts in another (column):")
+        yield shown(W, found.residence)
+        yield words("The next-generation matrix is the product ", F * W, ":")
         yield shown(K, found.K)
         yield words("Its spectral radius is")

@@ -12,6 +12,8 @@ from weedsym._algebra.trees import size, symbols_in
 from weedsym._analysis.sensitivity import effects, elasticity
 from weedsym._analysis.survey import Finding, Survey
 from weedsym._errors import WeedsymError
+from weedsym._notation.forms import Applied
+from weedsym._notation.layout import width
 from weedsym._notation.prose import Line
 from weedsym._report.document import Block, Facts, Maths, Table, words
 from weedsym._report.phrases import readable
@@ -29,7 +31,8 @@ _CROSSINGS = {
     "degenerate": "At a degenerate point an eigenvalue is on the boundary, but no standard normal form applies.",
 }
 _MOST_PARAMETERS = 40
-_LONGEST_FORMULA = 45
+_LONGEST_FORMULA = 30
+_WIDEST_IN_A_CELL = 150
 _MEANING = "An elasticity is the percentage by which a quantity changes when a parameter rises by one per cent. "
 
 
@@ -37,9 +40,8 @@ def threshold_working(survey: Survey) -> list[Block]:
     items, facts = distinct_thresholds(survey), []
     for item in items:
         form = (" The coefficient of its normal form is ", readable(item.coefficient), ".")
-        decides = (
-            (item.criticality or item.direction) and item.coefficient is not None and item.coefficient not in (-1, 1)
-        )
+        is_known = (item.criticality or item.direction) and item.coefficient not in (None, -1, 1)
+        decides = is_known and size(item.coefficient) <= _LONGEST_FORMULA
         facts.append(
             (_TITLES.get(item.kind, item.kind), (*threshold_line(survey, item), ".", *(form if decides else ())))
         )
@@ -69,14 +71,18 @@ def _of_r0(survey: Survey) -> Iterator[Block]:
         order = [effect.parameter for effect in ranked]
         columns[("at the baseline",)] = [_digits(effect.elasticity) for effect in ranked]
         columns[("value for ", sp.Eq(R0, 1))] = [("none",) if e.needed is None else _digits(e.needed) for e in ranked]
-    if not value.has(sp.Max):
+    formulas = []
+    if not value.has(sp.Max) and size(value) <= _LONGEST_FORMULA:
         formulas = [tidy(elasticity(value, parameter), model._region, model._groups) for parameter in order]
-        cells = [(Maths(formula),) if size(formula) <= _LONGEST_FORMULA else ("long",) for formula in formulas]
-        columns = {("elasticity",): cells, **columns}
-    if order and columns:
+    if formulas and max(map(width, formulas)) <= _WIDEST_IN_A_CELL:
+        columns, formulas = {("elasticity",): [(Maths(formula),) for formula in formulas], **columns}, []
+    if order and (columns or formulas):
         yield words(_MEANING, "These are the elasticities of ", R0, ":")
+    if order and columns:
         rows = [[(parameter,), *row] for parameter, *row in zip(order, *columns.values(), strict=True)]
         yield Table([("parameter",), *columns], rows)
+    else:
+        yield from (Maths(x, Applied(sp.Symbol("epsilon"), p)) for p, x in zip(order, formulas, strict=False))
 
 
 def _is_stable_at_baseline(survey: Survey, finding: Finding) -> bool:
