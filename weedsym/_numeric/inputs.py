@@ -34,7 +34,10 @@ def floats(value: Given, what: str) -> Floats:
 
 
 def start_by_state(model: Model, start: Given) -> dict[sp.Symbol, Given]:
-    """A dictionary, one entry for each state in order, or an array whose last axis is the state."""
+    """None for the model's own, a dictionary, one entry for each state, or an array whose last axis is the state."""
+    if start is None and not model.start:
+        raise WeedsymError(f"No start is known. Give start={{'{model.states[0]}': ...}}, here or in the model.")
+    start = model.start if start is None else start
     count, listing = len(model.states), ", ".join(map(str, model.states))
     if isinstance(start, Mapping):
         read = {model._vocabulary.symbol(key, model.states, "state"): value for key, value in start.items()}

@@ -1,6 +1,7 @@
 """Orbits of a map or flow, one or a batch."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +52,8 @@ def simulate(
     keep: int | None = None,
     *,
     rtol: float = 1e-10,
+    executor: Executor | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Simulation:
     """The orbit from `start` at time 0, at the model's values as changed by `values`.
 
@@ -73,6 +76,8 @@ def simulate(
         iterate_batch(system, starts, numbers, times, states, lost)
     else:
         _integrate_batch(system, starts, numbers, times, rtol, states, lost)
+    if progress:
+        progress(1.0)
     return Simulation(times, states, lost, tuple(state.name for state in model.states))
 
 
