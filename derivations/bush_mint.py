@@ -16,6 +16,7 @@ mint = ws.Map(
         n3: m * n2 / u,  # (8)
     },
     domain=["0 < d <= 1", "0 < g1, g2, e, m < 1", "b >= 1", "alpha > 0"],
+    start={n1: 700, n2: 0, n3: 0},
     values={d: 0.95, g1: 0.15, g2: 0.15, e: 0.62, m: 0.53, b: 30, alpha: 0.05},  # Table 2
 )
 

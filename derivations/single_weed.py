@@ -63,7 +63,7 @@ paper.statement("Existence", Equivalent(beta > 1 - gamma, infested.exists))
 paper.formula("3.8", ((1 + a * N) * beta - beta * a * N) / (1 + a * N) ** 2 + gamma, slope)
 paper.formula("3.9", beta / (1 + a * N) ** 2 + gamma, slope)
 paper.formula("3.10", beta + gamma, extinct.jacobian)
-paper.statement("3.11", Equivalent(beta + gamma < 1, extinct.stable))
+paper.statement("3.11", Equivalent(beta + gamma < 1, extinct.stable), note="Extinction is stable just if β + γ < 1.")
 paper.formula(
     "3.12",
     (1 - gamma) / beta,
@@ -104,7 +104,7 @@ paper.statement(
     ~ws.globally_stable(infested),
     expect="refuted",
     conclusion=True,
-    note="A positive Schwarzian only means that Singer's test is silent.",
+    note="The weed's equilibrium is globally stable. A positive Schwarzian only means that Singer's test is silent.",
 )
 
 # Section 4: the figures.
@@ -115,7 +115,7 @@ paper.statement(
     given=[infested.exists, gamma > 1 - beta / 2],
     note="Less dormancy means a smaller multiplier, so faster convergence. Below this bound it is the reverse.",
 )
-paper.statement("Figure 4.3", schwarzian > 0)
+paper.statement("Figure 4.3", schwarzian > 0, note="The Schwarzian is positive.")
 
 # The paper's figures, redrawn.
 

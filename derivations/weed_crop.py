@@ -141,7 +141,8 @@ paper.statement(
     given=[*E2_given, a_c1 < (beta_c - 1) / theta, likeliest_231 < beta_c],
     expect="refuted",
     conclusion=True,
-    note="The row for the crop with weed 1 does not ensure stability. No reading of (2.31) can save it, since nothing in it says whether weed 2 invades.",
+    note="The row for the crop with weed 1 does not ensure stability. "
+    "No reading of (2.31) can save it, since nothing in it says whether weed 2 invades.",
 )
 paper.statement(
     "Table 2.2, E3",

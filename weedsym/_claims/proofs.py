@@ -64,6 +64,7 @@ def _by_chart(opening: str, chart: Chart, impossible: Formula) -> Iterator[Line]
             *joined(steps, "; "),
             ".",
         )
+    factors = [poly for k, poly in enumerate(factors) if poly not in factors[:k]]
     yield from (("The factor ", written(poly), *_fate(chart, poly, written)) for poly in factors if len(poly) > 1)
     yield ("So that cannot be.",)
 

@@ -49,14 +49,21 @@ def _parser() -> argparse.ArgumentParser:
     mode.add_argument("--check", action="store_true", help="write nothing, and fail if the reports are stale")
     report.add_argument("--vary", metavar="NAME", action="append", help="find the thresholds in this parameter")
     _add_time_limit(report, "claim or step")
+
+    simulate = commands.add_parser("simulate", help="write orbits as CSV or as a plot")
+    _add_model(simulate, "parameter values: a number, a list a,b,c or a range low:high:count")
+    simulate.add_argument(
+        "--start", metavar="STATE=VALUE", nargs="+", action="extend", default=[], help="the states at time 0, likewise"
+    )
+    simulate.add_argument("--until", metavar="TIME", default="100", help="the last time (default: 100)")
+    simulate.add_argument("--keep", metavar="K", type=int, help="write only the last K times")
+    simulate.add_argument("--out", metavar="FILE", help="a .csv, .png, .pdf or .svg file (default: print CSV)")
     return parser
 
 
-def _add_model(command: argparse.ArgumentParser) -> None:
+def _add_model(command: argparse.ArgumentParser, at: str = "fix these parameters") -> None:
     command.add_argument("model", metavar="MODEL", help="a .toml file; a .py file, which is run; or a bundled paper")
-    command.add_argument(
-        "--at", metavar="NAME=VALUE", nargs="+", action="extend", default=[], help="fix these parameters"
-    )
+    command.add_argument("--at", metavar="NAME=VALUE", nargs="+", action="extend", default=[], help=at)
 
 
 def _add_time_limit(command: argparse.ArgumentParser, unit: str) -> None:

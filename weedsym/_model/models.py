@@ -174,8 +174,11 @@ class Model:
     @property
     def _equations(self) -> dict[sp.Expr, sp.Expr]:
         """The right-hand sides by their left-hand sides."""
-        time = self.time or sp.Symbol("tau" if "t" in self._vocabulary.meanings else "t")
-        return {Next(x) if self.kind == "map" else Rate(x, time): side for x, side in self.rhs.items()}
+        return {Next(x) if self.kind == "map" else Rate(x, self._time_name): side for x, side in self.rhs.items()}
+
+    @property
+    def _time_name(self) -> sp.Symbol:
+        return self.time or sp.Symbol("tau" if "t" in self._vocabulary.meanings else "t")
 
     @cached_property
     def _memo(self) -> dict[Any, Any]:

@@ -1,7 +1,7 @@
 """Writing files: all of them or none, and never over one that weedsym did not write."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from uuid import uuid4
 
@@ -27,13 +27,17 @@ def write_all(files: Mapping[Path, bytes]) -> None:
             raise WeedsymError(
                 f"{path} is there already, and weedsym did not write it. Move it, or choose another folder."
             )
+    replace_all({path: [content] for path, content in files.items()})
+
+
+def replace_all(files: Mapping[Path, Iterable[bytes]]) -> None:
     drafts: dict[Path, Path] = {}
     try:
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = path.with_name(f".weedsym-{uuid4().hex}")
             with drafts[path].open("xb") as file:
-                file.write(content)
+                file.writelines(content)
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -30,6 +31,7 @@ from weedsym._report.sections.reproduction import reproduction_blocks
 from weedsym._report.sections.responses import sensitivity_blocks, threshold_working
 
 _SLOWER_TO_DRAW = 5
+_OFTEN_IN_PAPERS = ("time-series", "schwarzian")
 
 
 class Report:
@@ -55,7 +57,9 @@ class Report:
         self.results = self._paper.check(time_limit=time_limit) if self._paper else []
         self._survey = Survey(model, self._paper._vary if self._paper and vary is None else vary, time_limit)
         self.missing = self._survey.missing
-        drawings = [*(self._paper._drawings if self._paper else ()), *standard_figures(self._survey)]
+        own = self._paper._drawings if self._paper else []
+        drawings = [replace(item, caption=(f"After the paper's {item.name}. ", *item.caption)) for item in own]
+        drawings += [item for item in standard_figures(self._survey) if not (own and item.name in _OFTEN_IN_PAPERS)]
         self._drawings = {f"{self._figure_folder}/{number}.png": item for number, item in enumerate(drawings, 1)}
         self._document = Section((self._paper.title if self._paper else f"Analysis of {name}",), self._sections())
 

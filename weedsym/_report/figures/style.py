@@ -13,7 +13,6 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.mathtext import MathTextParser
 
 from weedsym._errors import WeedsymError
-from weedsym._model.models import Model
 from weedsym._notation.characters import code_points
 from weedsym._notation.latex import to_latex
 from weedsym._notation.printing import to_text
@@ -107,10 +106,6 @@ def label(value: sp.Basic) -> str:
     text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
     # A legend drops an entry that starts with an underscore.
     return " " * text.startswith("_") + text.replace("$", r"\$")
-
-
-def time_symbol(model: Model) -> sp.Symbol:
-    return model.time or sp.Symbol("tau" if "t" in model._vocabulary.meanings else "t")
 
 
 def number(value: float) -> str:

@@ -11,7 +11,7 @@ from weedsym._model.reading import Given
 from weedsym._numeric.inputs import floats, read_members
 from weedsym._numeric.systems import Floats
 from weedsym._report.figures.scene import Scene, Values, chosen_states
-from weedsym._report.figures.style import MARKERS, canvas, figure_of, label, legend, number, pen, time_symbol
+from weedsym._report.figures.style import MARKERS, canvas, figure_of, label, legend, number, pen
 
 _MOST_ORBITS = 12
 _MOST_PANELS = 4
@@ -58,7 +58,7 @@ def time_series(
             elif orbits.min() >= 0:
                 panel.update_datalim([(times[0], 0)])
                 panel.autoscale_view()
-        panels[-1].set_xlabel(label(time_symbol(model)))
+        panels[-1].set_xlabel(label(model._time_name))
         panels[-1].xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=model.kind == "map"))
         legend(panels[0], beside=together and len(members) * len(shown) > 4)
     return figure_of(panels[0])

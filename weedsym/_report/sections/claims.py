@@ -23,16 +23,18 @@ from weedsym._errors import WeedsymError
 from weedsym._notation.layout import width
 from weedsym._notation.prose import Line, joined, plain
 from weedsym._report.document import Block, Facts, Maths, Section, Table, words
-from weedsym._report.phrases import counted, readable, root_definitions
+from weedsym._report.phrases import counted, domain, readable, root_definitions
 from weedsym._report.verdicts import tally
 
 _LONGEST_SIDE = 400
 _LONGEST_PROOF, _LONGEST_FINDING = 700, 160  # In characters.
 _LONGEST_UNTIDIED = 25
 _HALF_A_LINE = 185
-_OUTLINE = (
-    "Substitutions map the hypotheses onto the positive orthant, where the signs of the coefficients leave the claim "
-    "no way to fail. They are too long to list here; weedsym check --show prints them."
+_KEY = (
+    "Each claim is set as it was transcribed, beside what the model gives, and boxes mark entries that differ. "
+    "A proof by the signs of coefficients substitutes for the variables until the hypotheses only say that all are "
+    "positive. A polynomial whose coefficients then have one sign has that sign throughout. "
+    "Where the substitutions are too long to list, weedsym check --show prints them."
 )
 
 
@@ -68,16 +70,21 @@ def _correction(result: Result) -> Line:
     return (f"{result.note} ", *said) if len(plain(said)) <= _LONGEST_FINDING else (result.note,)
 
 
+def _erratum(result: Result) -> Line:
+    """A statement's witness means little without the statement, so its note comes first."""
+    said = result._outcome.diagnosis or result._outcome.evidence
+    return (f"{result.note} ", *said) if result.note and result.derived is None else said
+
+
 def errata_blocks(results: Sequence[Result]) -> list[Block]:
     wrong = [result for result in results if result.verdict == Verdict.REFUTED or (result.table and result.table.slips)]
-    errata = [(_label(result), result._outcome.diagnosis or result._outcome.evidence) for result in wrong]
+    errata = [(_label(result), _erratum(result)) for result in wrong]
     return [Facts(errata) if errata else words("No claim was refuted.")]
 
 
 def claim_blocks(survey: Survey, results: Sequence[Result]) -> list[Block]:
     writer = _Writer(survey)
-    key = words("Each claim is set as it was transcribed, beside what the model gives. Boxes mark entries that differ.")
-    return [key, *map(writer.section, results)] if results else []
+    return [words(_KEY), *map(writer.section, results)] if results else []
 
 
 class _Writer:
@@ -111,6 +118,8 @@ class _Writer:
 
     def _given(self, result: Result) -> Line:
         named = self._shortened(result.given, lambda c: logic.to_sympy(self._namer.condition(logic.from_sympy(c))))
+        if isinstance(named, sp.And) and size(named) <= _LONGEST_SIDE:
+            return domain(named.args)
         return () if result.given is sp.true else _side(named)
 
     def _tidied(self, entry: sp.Expr) -> sp.Expr:
@@ -156,7 +165,7 @@ def _grounds(result: Result) -> list[tuple[str, Line]]:
         heading = "witness" if result.verdict == Verdict.REFUTED else "reason"
         return [(heading, joined([evidence, *rest], " ")), ("fault", fault)]
     if result._outcome.certified and sum(len(plain(line)) for line in rest) > _LONGEST_PROOF:
-        rest = [(_OUTLINE,)]
+        rest = []
     return [("grounds", joined([evidence, *rest * (result.printed != result.derived)], " "))]
 
 
