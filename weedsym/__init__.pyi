@@ -28,4 +28,5 @@ from ._model.models import Map as Map
 from ._numeric.functions import numeric as numeric
 from ._numeric.simulation import simulate as simulate
 from ._report.analysis import analyze as analyze
+from ._report.export.source import export as export
 from ._report.reports import report as report

@@ -58,6 +58,12 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--until", metavar="TIME", default="100", help="the last time (default: 100)")
     simulate.add_argument("--keep", metavar="K", type=int, help="write only the last K times")
     simulate.add_argument("--out", metavar="FILE", help="a .csv, .png, .pdf or .svg file (default: print CSV)")
+
+    export = commands.add_parser("export", help="write a model and what is derived from it as stand-alone source")
+    _add_model(export)
+    export.add_argument("--language", "--to", required=True, metavar="LANGUAGE", help="numpy, c, r or matlab")
+    export.add_argument("--out", metavar="FILE", help="the file to write (default: print it)")
+    _add_time_limit(export, "step")
     return parser
 
 

@@ -9,21 +9,22 @@ from weedsym._errors import WeedsymError
 
 MARK = "weedsym report"
 NOTICE = f"Written by {MARK}, which overwrites any edits."
+EXPORT_NOTICE = "Written by weedsym export, which overwrites any edits."
 
 
-def is_ours(path: Path) -> bool:
+def is_ours(path: Path, notice: str = NOTICE) -> bool:
     """Text and pictures carry the mark near their start, and a PDF as its creator."""
     if not path.is_file() or path.is_symlink():
         return False
     if path.suffix == ".pdf":
         return f"/Creator ({MARK})".encode() in path.read_bytes()
     with path.open("rb") as file:
-        return NOTICE.encode() in file.read(1000 if path.suffix == ".png" else 100)
+        return notice.encode() in file.read(1000 if path.suffix == ".png" else 100)
 
 
-def write_all(files: Mapping[Path, bytes]) -> None:
+def write_all(files: Mapping[Path, bytes], notice: str = NOTICE) -> None:
     for path in files:
-        if os.path.lexists(path) and not is_ours(path):
+        if os.path.lexists(path) and not is_ours(path, notice):
             raise WeedsymError(
                 f"{path} is there already, and weedsym did not write it. Move it, or choose another folder."
             )
