@@ -48,6 +48,10 @@ class Contents:
     start: Sequence[str]  # Empty if the model has none.
     routines: list[Routine] = field(default_factory=list)
 
+    def called(self) -> set[str]:
+        formulas = [text for item in self.routines for _, text in (*item.steps, *item.entries.items())]
+        return set(re.findall(r"(\w+)\(", " ".join(formulas)))
+
 
 class Language(TextPrinter):
     """Every language gives the real value of a formula, or NaN. A comparison with NaN does not hold."""
@@ -100,8 +104,7 @@ class Language(TextPrinter):
         return lines
 
     def helpers_for(self, contents: Contents) -> Iterator[list[str]]:
-        formulas = [text for item in contents.routines for _, text in (*item.steps, *item.entries.items())]
-        called = set(re.findall(r"(\w+)\(", " ".join(formulas)))
+        called = contents.called()
         return (source.splitlines() for name, source in self.helpers.items() if name in called)
 
     def _print(self, node: sp.Basic, **settings: object) -> str:

@@ -1,4 +1,4 @@
-"""A Python module on NumPy alone, in the form that solve_ivp takes."""
+"""A Python module on NumPy, in the form that solve_ivp takes."""
 
 import keyword
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ import sympy as sp
 
 from weedsym._report.export.language import ELEMENTARY, INVERSES, WIDTH, Contents, Language, Routine
 
+_IN_SCIPY = ("erf", "erfc", "gamma")
 _READ = '''\
 def _read(values, t=0, y=None):
     """The parameters, t and y as floats, and the shape to which they broadcast."""
@@ -26,10 +27,11 @@ class NumPy(Language):
     functions: ClassVar = {
         **{name: f"np.{name}" for name in (*ELEMENTARY, "sign")},
         **{name: f"np.arc{name[1:]}" for name in INVERSES},
+        **{name: f"special.{name}" for name in _IN_SCIPY},
     } | {"Abs": "np.abs", "ceiling": "np.ceil", "Max": "np.maximum", "Min": "np.minimum", "Mod": "modulo"}
     helpers: ClassVar = {"modulo": "def modulo(a, b):\n    return a - b*np.floor(a/b)"}
     keywords = frozenset(keyword.kwlist)
-    library = frozenset(["np", "values", "shape", "VALUES", "START", "STATES"])
+    library = frozenset(["np", "special", "values", "shape", "VALUES", "START", "STATES"])
     constants: ClassVar = {sp.pi: "np.pi", sp.nan: "np.nan", sp.true: "True", sp.false: "False"}
     connectives: ClassVar = {"And": " & ", "Or": " | "}
 
@@ -58,6 +60,7 @@ class NumPy(Language):
         states = ", ".join(f'"{name}"' for name in contents.states)
         yield [
             "import numpy as np",
+            *(["from scipy import special"] if contents.called() & set(_IN_SCIPY) else []),
             "",
             *self.wrapped(f"STATES = [{states}]"),
             *self.wrapped(f"VALUES = {{{values}}}"),
