@@ -44,7 +44,7 @@ def length(formula: Formula) -> int:
 def simplify(formula: Formula, region: Region, groups: Sequence[sp.Expr] = ()) -> Formula:
     if isinstance(formula, AnyOf):
         options = [simplify(part, region, groups) for part in formula.parts]
-        return any_of(options if len(options) < 2 or not region.proves(any_of(options)) else [TRUE])
+        return TRUE if len(options) > 1 and region.proves(any_of(options)) else uncovered(any_of(options), region)
     stripped = logic.map_atoms(formula, lambda atom: strip(atom, region, groups))
     parts = conjuncts(stripped)
     # Weighing long conditions against each other costs much, and leaves them long.
@@ -71,6 +71,18 @@ def _binding(parts: Sequence[Formula], region: Region, groups: Sequence[sp.Expr]
         elif isinstance(part, Sign) and len(kept) > 1:
             kept[position] = strip(part, rest, groups)
     return all_of(kept)
+
+
+def uncovered(choice: Formula, region: Region) -> Formula:
+    """Without the options that the others cover."""
+    if not isinstance(choice, AnyOf) or length(choice) > MOST_SIZE // 4 or not is_rational_formula(choice):
+        return choice
+    kept = list(choice.parts)
+    for option in sorted(choice.parts, key=length, reverse=True):
+        others = [other for other in kept if other != option]
+        if others and region.given(option).proves(any_of(others)):
+            kept = others
+    return any_of(kept)
 
 
 def _without_shared_factors(formula: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:

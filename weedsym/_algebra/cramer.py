@@ -7,7 +7,7 @@ import sympy as sp
 
 from weedsym._algebra.matrices import minors, solve_linear
 from weedsym._algebra.powers import is_rational
-from weedsym._algebra.rings import Poly, lowest_terms
+from weedsym._algebra.rings import Poly, common_divisor, lowest_terms
 from weedsym._algebra.tidy import Writer
 from weedsym._algebra.trees import size
 
@@ -19,7 +19,7 @@ def cramer(augmented: Sequence[Sequence[Poly]], writer: Writer) -> tuple[list[sp
     """The solution of the rows [A | b] and the determinant that it divides by; None if A is singular."""
     rows, sides = [], []
     for position, (*row, side) in enumerate(augmented):
-        common = reduce(lambda a, b: a.gcd(b), row)
+        common = reduce(common_divisor, row)
         common = common if 0 not in writer.chart.signs_of(common) else writer.ring.one
         lead = row[position] if row[position] != 0 else next(entry for entry in row if entry != 0)
         common *= 1 if (lead / common).leading_coefficient() > 0 else -1

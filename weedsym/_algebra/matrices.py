@@ -6,7 +6,7 @@ from functools import cache, reduce
 import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
 
-from weedsym._algebra.rings import Fraction, Poly, multiply
+from weedsym._algebra.rings import Fraction, Poly, common_divisor, multiply
 
 
 def blocks(matrix: sp.MatrixBase) -> list[list[int]]:
@@ -31,7 +31,7 @@ def minors(matrix: Sequence[Sequence[sp.Expr]]) -> Callable[[tuple[int, ...], tu
 
 def cleared(row: Sequence[Fraction]) -> tuple[list[Poly], Poly]:
     """The row times its common denominator, and that denominator."""
-    common = reduce(lambda a, b: multiply(a, b / a.gcd(b)), [bottom for _, bottom in row])
+    common = reduce(lambda a, b: multiply(a, b / common_divisor(a, b)), [bottom for _, bottom in row])
     return [multiply(top, common / bottom) for top, bottom in row], common
 
 

@@ -6,6 +6,7 @@ becomes a product of exp(term), where a term may hold the logarithm of one facto
 
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import product
 
 import sympy as sp
 
@@ -124,4 +125,23 @@ def same_sign(expression: sp.Expr) -> sp.Expr | None:
             return weight * (exponents[0] - exponents[1])
     if all(weight.is_Integer and abs(weight) < 9 and isinstance(rest, sp.log) for weight, rest in terms):
         return sp.Mul(*[rest.args[0] ** weight for weight, rest in terms]) - 1
+    return _by_bernoulli(expression)
+
+
+def _by_bernoulli(expression: sp.Expr) -> sp.Expr | None:
+    """z**e - 1 - e*(z - 1), the gap between a power and its tangent, has the sign of e*(e - 1)*(z - 1)**2."""
+    functions = [leaf for leaf in leaves(expression) if not leaf.is_Symbol]
+    if len(functions) != 1 or not isinstance(power := functions[0], sp.exp):
+        return None
+    logs = [part for part in sp.Mul.make_args(power.exp) if isinstance(part, sp.log)]
+    if len(logs) != 1 or not is_rational(base := logs[0].args[0]) or not is_rational(exponent := power.exp / logs[0]):
+        return None
+    ring = ring_of([expression, base, exponent])
+    for side, turn in product((1, -1), repeat=2):
+        z, e = base**turn, side * turn * exponent  # So that z**e is power**side.
+        gap = (power**side - 1 - e * (z - 1)) * (power if side < 0 else 1)
+        top, bottom = map(ring.expression, ring.fraction(expression / gap))
+        # A divisor might vanish where the expression has a value, unless it is the positive base.
+        if is_rational(top) and bottom.as_coeff_Mul()[1] in (1, base):
+            return top / bottom * e * (e - 1) * (z - 1) ** 2
     return None

@@ -25,6 +25,10 @@ MOST_PRODUCTS = 20_000_000
 MOST_DEGREE = 2_000
 MOST_TERMS_TO_FACTOR = 5_000
 MOST_DEGREE_TO_FACTOR = 200
+_FEW_PRODUCTS = 1_000
+_MOST_WORK_TO_FACTOR = 10_000  # Terms, times variables, times the words in a coefficient.
+_MOST_WORK_FOR_GCD = 50_000  # Terms, times the square of those words.
+_MOST_AREA_FOR_GCD = 20_000  # The product of the two highest degrees: FLINT works on dense images in two variables.
 _MOST_TERMS_TO_REMEMBER = 100
 _MOST_REMEMBERED = 1 << 15
 _factored: dict[tuple[int, str], tuple[fmpq, Factors]] = {}
@@ -45,6 +49,8 @@ def multiply(first: Poly, second: Poly) -> Poly:
         room = math.prod(int(a + b + 1) for a, b in zip(first.degrees(), second.degrees(), strict=True))
         if products > MOST_PRODUCTS or room > MOST_TERMS * 20:
             raise GaveUp(f"a polynomial grew past {MOST_TERMS:,} terms")
+    if products > _FEW_PRODUCTS and products * _words(first) * _words(second) > MOST_PRODUCTS:
+        raise GaveUp("a polynomial's coefficients grew too long")
     product = first * second
     if len(product) > MOST_TERMS:
         raise GaveUp(f"a polynomial grew past {MOST_TERMS:,} terms")
@@ -60,12 +66,33 @@ def power(base: Poly, exponent: int) -> Poly:
     return multiply(multiply(half, half), base ** (exponent % 2))
 
 
+def _words(poly: Poly) -> int:
+    """About how long its coefficients are, judged by three of them."""
+    return 1 + max(poly.coefficient(k).height_bits() for k in (0, len(poly) // 2, len(poly) - 1)) // 64
+
+
+def _has_quick_gcd(first: Poly, second: Poly) -> bool:
+    terms = min(len(first), len(second))
+    if terms <= 1:
+        return True
+    if max(first.total_degree(), second.total_degree()) ** 2 > _MOST_AREA_FOR_GCD:
+        degrees = sorted(map(max, first.degrees(), second.degrees()))
+        if math.prod(degrees[-2:]) > _MOST_AREA_FOR_GCD:
+            return False
+    return terms * max(_words(first), _words(second)) ** 2 <= _MOST_WORK_FOR_GCD
+
+
+def common_divisor(first: Poly, second: Poly) -> Poly:
+    """The greatest, which is monic. Where that might take FLINT long, only the common monomial."""
+    return first.gcd(second) if _has_quick_gcd(first, second) else first.term_content().gcd(second.term_content())
+
+
 def lowest_terms(top: Poly, bottom: Poly) -> Fraction:
     if bottom.is_zero():
         raise ZeroDivisionError
     if bottom.is_one():
         return top, bottom
-    common = top.gcd(bottom) * bottom.leading_coefficient()
+    common = common_divisor(top, bottom) * bottom.leading_coefficient()
     return top / common, bottom / common
 
 
@@ -73,12 +100,12 @@ def add(first: Fraction, second: Fraction) -> Fraction:
     (a, b), (c, d) = first, second
     if b == d:
         return a + c, b
-    common = b.gcd(d)
+    common = common_divisor(b, d)
     return multiply(a, d / common) + multiply(c, b / common), multiply(b, d / common)
 
 
 def factor(poly: Poly) -> tuple[fmpq, Factors]:
-    """The constant and the factors. A very large polynomial only loses its common monomial."""
+    """The constant and the factors. One that might take FLINT long is not split to the end."""
     if len(poly) <= _MOST_TERMS_TO_REMEMBER:
         key = poly.context().nvars(), str(poly)  # FLINT's polynomials cannot be hashed, but their text can.
         if (found := _factored.get(key)) is None:
@@ -110,10 +137,11 @@ def _flint_factor(poly: Poly) -> tuple[fmpq, Factors]:
     content = poly.term_content()
     if content.is_one():
         degrees = poly.degrees()
-        if 1 not in degrees:
+        if 1 in degrees:
+            slope, level = divmod(poly, poly.context().gen(degrees.index(1)))
+            content = common_divisor(slope, level) if len(slope) > 1 and len(level) > 1 else content
+        elif len(poly) * len(used(poly)) * _words(poly) <= _MOST_WORK_TO_FACTOR:
             return poly.factor()
-        slope, level = divmod(poly, poly.context().gen(degrees.index(1)))
-        content = slope.gcd(level) if len(slope) > 1 and len(level) > 1 else content
         constant, factors = _flint_factor(content)
         rest = poly / content if factors else poly
         scale = reduce(fmpq.gcd, rest.coeffs(), fmpq(0)) * (1 if rest.leading_coefficient() > 0 else -1)

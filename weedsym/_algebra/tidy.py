@@ -3,7 +3,7 @@
 Only the form changes. Each grouping is a division with remainder, chosen greedily by length.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
@@ -12,6 +12,7 @@ import sympy as sp
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import NONNEGATIVE, NONPOSITIVE
 from weedsym._algebra.orthant import Chart
+from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import Factors, Poly, Ring, factor, leaves, rational, used
 from weedsym._algebra.trees import rebuild, size
@@ -117,16 +118,26 @@ def tidy(expression: sp.Expr, region: Region, groups: Sequence[sp.Expr] = ()) ->
         writer = Writer(chart, groups)
         # Grouping rarely shrinks an expanded form to less than a third.
         if len(top) + len(bottom) <= MOST_SIZE and writer.length(top) + writer.length(bottom) <= 3 * size(expression):
-            rewritten = _gather(writer.fraction(top, bottom))
-            return rewritten if size(rewritten) <= size(expression) else expression
+            rewritten = _gather(writer.fraction(top, bottom), lambda exponent: tidy(exponent, region, groups))
+            return min(rewritten, expression, key=_clumsiness)
     return expression
 
 
-def _gather(expression: sp.Expr) -> sp.Expr:
+def _clumsiness(expression: sp.Expr) -> int:
+    """Its size, and more for each fraction in the top of a fraction."""
+
+    def divides(node: sp.Expr) -> bool:
+        return any(part.is_Pow and part.exp.is_negative for part in sp.Mul.make_args(node))
+
+    tops = [part for part in sp.Mul.make_args(expression) if part.is_Add] if divides(expression) else []
+    return size(expression) + 2 * sum(divides(term) for top in tops for term in top.args)
+
+
+def _gather(expression: sp.Expr, shorten: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
     """Undo what the normal form took apart: exp(a)*exp(b) and sqrt(a)*sqrt(b)."""
     if not expression.args:
         return expression
-    parts = [_gather(part) for part in expression.args]
+    parts = [_gather(part, shorten) for part in expression.args]
     if isinstance(expression, sp.exp):
         logs = [part for part in sp.Mul.make_args(parts[0]) if isinstance(part, sp.log)]
         return rebuild(sp.Pow, logs[0].args[0], parts[0] / logs[0]) if len(logs) == 1 else sp.exp(parts[0])
@@ -134,6 +145,7 @@ def _gather(expression: sp.Expr) -> sp.Expr:
         exponentials = [part for part in parts if isinstance(part, sp.exp)]
         if len(exponentials) > 1:
             exponent = sp.factor_terms(sp.Add(*[part.exp for part in exponentials]))
+            exponent = min(exponent, shorten(exponent), key=size) if is_rational(exponent) else exponent
             parts = [part for part in parts if part not in exponentials] + [sp.exp(exponent)]
         roots = [part for part in parts if part.is_Pow and abs(part.exp) == sp.S.Half]
         if len(roots) > 1:

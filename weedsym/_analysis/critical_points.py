@@ -5,19 +5,21 @@ it, and the solver can trade the parameter for one of them.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import at_quadratic_root, simplify
+from weedsym._algebra.conditions import at_quadratic_root, length, simplify, strip
 from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point
+from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import Formula, all_of, conjuncts
-from weedsym._algebra.powers import is_rational_formula
+from weedsym._algebra.powers import is_rational, is_rational_formula
 from weedsym._algebra.regions import Region
-from weedsym._algebra.rings import coefficients, compose, leaves
+from weedsym._algebra.rings import coefficients, common_divisor, compose, leaves
 from weedsym._algebra.roots import definitions
 from weedsym._algebra.solutions import Solution, Solver
 from weedsym._algebra.tidy import MOST_SIZE, Writer, tidy
@@ -27,6 +29,12 @@ from weedsym._analysis.criteria import crossings
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.side_conditions import shortened
 from weedsym._analysis.values import shortest, without_squares
+
+# Sizes, not times, decide what is hopeless, so that every machine gives up on the same cases.
+_LONGEST_UNFACTORED, _LONGEST_EQUATION, _LONGEST_CONDITION = 100, 3_000, 1_000
+_MOST_TERMS, _MOST_TERMS_TO_RULE_OUT = 100, 300
+_MOST_SYMBOLS_TO_CLEAR = 7
+_TOO_LONG = "it is too long in symbols; fix other parameters"
 
 
 @dataclass(frozen=True)
@@ -93,17 +101,56 @@ class _Curve:
 def possible_crossings(equilibrium: Equilibrium, parameter: sp.Symbol) -> Iterator[Crossing]:
     """Those that the parameter moves, and that signs alone do not rule out."""
     factors = equilibrium._all_factors
+    settled = [weights for block in equilibrium._damped_blocks for weights in equilibrium._factors(block)]
     for position, weights in enumerate(factors):
-        if weights not in factors[:position] and _moves(substitute(sp.Tuple(*weights), equilibrium.point), parameter):
+        is_open = weights not in [*settled, *factors[:position]]
+        if is_open and _moves(substitute(sp.Tuple(*weights), equilibrium.point), parameter):
             for name, expression in crossings(weights, equilibrium.model.kind).items():
                 signs = equilibrium._local.signs(expression)
                 if 0 in signs and signs != logic.ZERO:
-                    yield Crossing(equilibrium, position, name, expression)
+                    yield Crossing(equilibrium, position, name, _vanishing_part(expression, equilibrium._local))
+
+
+def _vanishing_part(expression: sp.Expr, local: Region) -> sp.Expr:
+    """A long criterion without its factors of one sign, which are plain to see while the coordinates are names."""
+    if size(expression) > _LONGEST_UNFACTORED and is_rational(expression):
+        with suppress(GaveUp):
+            chart = local.chart(expression)
+            factors = [(poly, k) for poly, k in chart.ring.factored(expression)[1] if 0 in chart.signs_of(poly)]
+            return min(expression, sp.Mul(*[chart.ring.expression(poly) ** k for poly, k in factors]), key=size)
+    return expression
 
 
 def _moves(expression: sp.Basic, parameter: sp.Symbol) -> bool:
     symbols = symbols_in(expression)
     return parameter in symbols or any(parameter in logic.symbols_of(d.formula) for d in definitions(symbols))
+
+
+class _BriefSolver(Solver):
+    """Refuses to name a root whose equations nobody could read."""
+
+    def _finish(self, branch: Branch) -> Iterator[Solution]:
+        if _terms(branch) > _MOST_TERMS_TO_RULE_OUT and not branch.is_numeric:
+            raise GaveUp(_TOO_LONG)
+        return super()._finish(branch)
+
+    def _named(self, branch: Branch, weights: Sequence[sp.Expr]) -> Solution:
+        has_closed_form = len(weights) == 3 and sum(map(size, weights)) <= MOST_SIZE
+        if _terms(branch) > _MOST_TERMS and not has_closed_form:
+            raise GaveUp(_TOO_LONG)
+        return super()._named(branch, weights)
+
+    def _prefers_radicals(self, branch: Branch, weights: Sequence[sp.Expr]) -> bool:
+        return not _is_costly_to_clear(weights, branch.condition) and super()._prefers_radicals(branch, weights)
+
+
+def _terms(branch: Branch) -> int:
+    return sum(len(sp.Add.make_args(side)) for side in branch.equations)
+
+
+def _is_costly_to_clear(weights: Sequence[sp.Expr], condition: Formula) -> bool:
+    """Whether the condition would fill pages, with a quadratic's root put in and its radical cleared."""
+    return len(symbols_in(sp.Tuple(*weights))) > _MOST_SYMBOLS_TO_CLEAR and length(condition) > _LONGEST_UNFACTORED // 2
 
 
 class Locator:
@@ -125,7 +172,14 @@ class Locator:
                 if self._vanishes_with(equation, curve, slope):
                     yield from self._solve(crossing, tip, discriminant)
                     curve = replace(curve, condition=all_of([curve.condition, logic.nonzero(slope)]))
-            yield from self._solve(crossing, curve, equation)
+            yield from self._solve(crossing, curve, self._by_monotonicity(equation, curve))
+
+    def _by_monotonicity(self, equation: sp.Expr, curve: _Curve) -> sp.Expr:
+        """A rational equation with the same roots on a closed form, if the laws of powers give one."""
+        if curve.unknowns or is_rational(equation) or size(equation) > MOST_SIZE:
+            return equation
+        plain = strip(logic.Sign(equation, logic.ZERO), self.domain.given(curve.condition), self.groups)
+        return plain.expression if logic.is_equation(plain) and is_rational(plain.expression) else equation
 
     def _curves(self, equilibrium: Equilibrium) -> Iterator[_Curve]:
         solution, point = equilibrium._solution, dict(equilibrium.point)
@@ -165,21 +219,26 @@ class Locator:
         own, whole, line = (chart.ring.fraction(self.domain.normal(part))[0] for part in (equation, quadratic, slope))
         rest, lead = coefficients(line, index)
         discriminant = compose(whole, index, -rest, lead)
-        shared = compose(own, index, -rest, lead).gcd(discriminant)
-        return not (shared / shared.gcd(lead)).is_constant()
+        shared = common_divisor(compose(own, index, -rest, lead), discriminant)
+        return not (shared / common_divisor(shared, lead)).is_constant()
 
     def _solve(self, crossing: Crossing, curve: _Curve, equation: sp.Expr) -> Iterator[CriticalPoint]:
+        in_symbols = len(crossing.equilibrium.model.parameters) > 1
+        if in_symbols and size(equation) > _LONGEST_EQUATION:
+            raise GaveUp(_TOO_LONG)
         free = [x for x in crossing.equilibrium.free if x not in curve.unknowns]
         signs = conjuncts(crossing.equilibrium.model._state_condition)
         others = self.others.given(*(part for part in signs if logic.symbols_of(part) <= {*free}))
         condition = all_of([self._range, curve.condition, logic.at(crossing.is_genuine, curve.point)])
-        solver = Solver(others, self.groups)
+        solver = _BriefSolver(others, self.groups)
         for solution in solver.solve([*curve.equations, equation], [*curve.unknowns, self.parameter], condition):
             if self.parameter in solution.free:  # The eigenvalue stays on the boundary.
                 continue
             place = {state: substitute(value, solution.point) for state, value in curve.point.items()}
             place[self.parameter] = solution.point[self.parameter]
             for values, exists in self._written_out(solution, others):
+                if in_symbols and length(exists) > _LONGEST_CONDITION:
+                    raise GaveUp(_TOO_LONG)
                 inside = others.given(exists)
                 written = {x: substitute(value, values) for x, value in place.items()}
                 if exists != logic.FALSE and is_finite(sp.Tuple(*written.values())):
@@ -203,7 +262,7 @@ class Locator:
         weights, degree = self._weights(equation, x, inside), 1
         if len(weights) == 5 and not any(weights[1::2]) and inside.signs(x) == logic.POSITIVE:
             weights, degree = weights[::2], 2
-        if len(weights) != 3 or sum(map(size, weights)) > MOST_SIZE:
+        if len(weights) != 3 or sum(map(size, weights)) > MOST_SIZE or _is_costly_to_clear(weights, chosen):
             yield {}, solution.exists
             return
         c, b, a = weights

@@ -1,6 +1,6 @@
 """One equilibrium, and what linearisation says of it. Costly attributes are computed on first use."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
@@ -10,12 +10,13 @@ import numpy as np
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import length, simplify
+from weedsym._algebra.conditions import length, simplify, strip
 from weedsym._algebra.enclosures import Point, holds_at
 from weedsym._algebra.limits import GaveUp, within
 from weedsym._algebra.logic import FALSE, TRUE, Formula, all_of, positive
 from weedsym._algebra.matrices import blocks
 from weedsym._algebra.regions import Region
+from weedsym._algebra.rings import leaves
 from weedsym._algebra.solutions import Solution, with_roots
 from weedsym._algebra.tidy import MOST_SIZE, tidy
 from weedsym._algebra.trees import size, substitute, symbols_in
@@ -31,7 +32,7 @@ from weedsym._analysis.linearisation import (
 )
 from weedsym._analysis.perron import block_roots
 from weedsym._analysis.spectrum import is_stable
-from weedsym._analysis.stability import binding, perron_conditions
+from weedsym._analysis.stability import binding, is_cooperative, is_damped, perron_conditions
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._model.reading import ByName, Given
@@ -40,6 +41,8 @@ from weedsym._notation.printing import to_text
 from weedsym._notation.prose import Line, joined
 
 Value = TypeVar("Value")
+
+_MOST_FUNCTIONS = 4
 
 
 def limited(what: str, seconds: float, step: Callable[[], Value]) -> Value:
@@ -50,6 +53,23 @@ def limited(what: str, seconds: float, step: Callable[[], Value]) -> Value:
         raise WeedsymError(
             f"Gave up on {what}: {reason}. Fix some parameters with model.at(...), or raise time_limit."
         ) from None
+
+
+def _has_many_functions(formula: Formula) -> bool:
+    """Each logarithm or exponential is one more variable for the provers, and splits their cases."""
+    parts = {leaf for atom in logic.atoms(formula) for leaf in leaves(atom.expression)}
+    return sum(not part.is_Symbol for part in parts) > _MOST_FUNCTIONS
+
+
+def _stripped(formula: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:
+    return logic.map_atoms(formula, lambda atom: strip(atom, region, groups))
+
+
+def _widened(region: Region) -> Region:
+    """Without the conditions that would cost the provers more than they tell."""
+    parts = logic.conjuncts(region.condition)
+    kept = [part for part in parts if not _has_many_functions(part)]
+    return region if len(kept) == len(parts) else Region(all_of(kept), region.integers)
 
 
 class Equilibrium:
@@ -229,9 +249,23 @@ class Equilibrium:
         whole = substitute(expression, self.point)
         return whole if whole == expression else tidy(whole, self._region, self.model._groups)
 
+    @cached_property
+    def _damped_blocks(self) -> list[sp.ImmutableMatrix]:
+        """Those that are stable because their states help each other, with diminishing returns: J x < f(x)."""
+        found, sides = [], list(self.model.rhs.values())
+        for indices, block in zip(blocks(self._reduced), self._blocks, strict=True):
+            states = [self.model.states[index] for index in indices]
+            present = all(self.point[x] != 0 and -1 not in self._local.signs(self._known.get(x, x)) for x in states)
+            if present and is_cooperative(block, self.model._neutral, self._local):
+                slopes = plain_jacobian(self.model, self._known, self._local).extract(indices, indices)
+                gaps = sp.Matrix([sides[index] for index in indices]) - slopes * sp.Matrix(states)
+                margins = [substitute(gap, self._known) for gap in gaps]
+                found += [block] * is_damped(block, margins, self._local)
+        return found
+
     def _must_be_positive(self) -> list[sp.Expr]:
         found = []
-        for block in self._blocks:
+        for block in (block for block in self._blocks if block not in self._damped_blocks):
             pivots = perron_conditions(block, self.model._neutral, self._local)
             found += pivots or [part for weights in self._factors(block) for part in criteria(weights, self.model.kind)]
         return found
@@ -259,7 +293,7 @@ class Equilibrium:
             # With one equation left, the coefficient test can trade a parameter for the root.
             named = self.model._region if self._solution.definition else None
             doubtful = [e for e in expressions if not named or named.signs(substitute(e, self.point)) != logic.POSITIVE]
-            return binding(doubtful, self._local, self.model._groups)
+            return binding(doubtful, _widened(self._local), self.model._groups)
 
         with suppress(GaveUp):
             return within(self._time_limit, shortened)
@@ -269,9 +303,10 @@ class Equilibrium:
     def _stable(self) -> Formula:
         condition = logic.at(self._stable_by_name, self.point)
         short = [part for part in logic.conjuncts(condition) if length(part) <= MOST_SIZE // 2]
+        weigh = _stripped if _has_many_functions(self._region.given(*short).condition) else simplify
         if condition != self._stable_by_name or (condition not in (TRUE, FALSE) and self._solution.exists != TRUE):
             with suppress(GaveUp):
-                shorter = within(self._time_limit, lambda: simplify(all_of(short), self._region, self.model._groups))
+                shorter = within(self._time_limit, lambda: weigh(all_of(short), self._region, self.model._groups))
                 if length(shorter) <= length(all_of(short)):
                     condition = all_of([shorter, *(p for p in logic.conjuncts(condition) if p not in short)])
         for point, matrix in self._numeric_jacobians:

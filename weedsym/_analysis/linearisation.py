@@ -15,6 +15,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.matrices import cleared, determinant, minors
+from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import (
     Fraction,
@@ -36,6 +37,7 @@ from weedsym._model.models import Model
 _MOST_TERMS_TO_REDUCE = 60
 _MOST_ROWS_BY_MINORS = 9
 _MOST_SYMBOLS_TO_FACTOR = 16
+_FUNCTION = 4
 _DENSE = 4**4  # Ways to pick an entry from each row.
 _NO_DERIVATIVE = "The model has no derivative at this equilibrium, so linearisation says nothing of it."
 
@@ -117,7 +119,8 @@ def _reduced(entry: sp.Expr, equations: Sequence[sp.Expr], local: Region, groups
         while True:
             shortest = min([best, *_rewritings(best, vanishing, writer)], key=lambda option: _length(option, writer))
             if shortest is best:
-                return min(writer.fraction(*_multiplied(best, writer.ring.one)), entry, key=size)
+                written = writer.fraction(*_multiplied(best, writer.ring.one))
+                return written if is_rational(written) and not is_rational(entry) else min(written, entry, key=size)
             best = shortest
     return entry
 
@@ -129,12 +132,16 @@ def _multiplied(product: Product, one: Poly) -> Fraction:
 
 
 def _length(product: Product, writer: Writer) -> float:
-    """As `Writer.length` would give for the top and the monic bottom, without multiplying them out."""
+    """As `Writer.length` would give for the top and the monic bottom, without multiplying them out.
+
+    A function counts for more, since a rational entry gives conditions that can be decided.
+    """
     constant, factors = product
     tops, bottoms = ([(poly, side * k) for poly, k in factors if side * k > 0] for side in (1, -1))
     lead = math.prod(poly.leading_coefficient() ** k for poly, k in bottoms)
     below = writer.length_of_product(1 / lead, bottoms) + 0.5 if bottoms else 0
-    return writer.length_of_product(constant / lead, tops) + below
+    functions = {index for poly, _ in factors for index in used(poly) if not writer.ring.generators[index].is_Symbol}
+    return writer.length_of_product(constant / lead, tops) + below + _FUNCTION * len(functions)
 
 
 def _rewritings(product: Product, vanishing: Sequence[Poly], writer: Writer) -> Iterator[Product]:

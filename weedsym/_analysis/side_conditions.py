@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.conditions import length, simplify, strip
-from weedsym._algebra.logic import AnyOf, Formula, Sign, all_of, any_of, conjuncts
+from weedsym._algebra.conditions import length, simplify, strip, uncovered
+from weedsym._algebra.logic import AnyOf, Formula, Sign, all_of, conjuncts
 from weedsym._algebra.powers import is_rational_formula
 from weedsym._algebra.regions import Region
 from weedsym._algebra.roots import Named
@@ -50,15 +50,12 @@ def _needed_parts(condition: Formula, region: Region) -> Formula:
 
 def _needed_options(choice: AnyOf, region: Region) -> Formula:
     """Without the options that others cover, and with what all of them need brought to the front."""
-    if not is_rational_formula(choice):
-        return choice
-    kept = list(choice.parts)
-    for option in sorted(choice.parts, key=length, reverse=True):
-        others = [other for other in kept if other != option]
-        if others and region.given(option).proves(any_of(others)):
-            kept = others
+    needed = uncovered(choice, region)
+    if not isinstance(needed, AnyOf) or not is_rational_formula(needed):
+        return needed
+    kept = needed.parts
     shared = [part for part in conjuncts(kept[0]) if all(region.given(other).proves(part) for other in kept[1:])]
-    return all_of([*shared, any_of(kept)])
+    return all_of([*shared, needed])
 
 
 def _strict(part: Formula, region: Region) -> Formula:
