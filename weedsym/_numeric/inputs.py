@@ -14,6 +14,7 @@ from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, _items, _said
 from weedsym._model.reading import Given, read_expression
 from weedsym._numeric.lambdas import lambdified
+from weedsym._numeric.memory import require_room
 from weedsym._numeric.systems import Floats
 
 _FLOW_TIMES = 501
@@ -59,6 +60,13 @@ def start_by_state(model: Model, start: Given) -> dict[sp.Symbol, Given]:
 
 def read_members(model: Model, start: Given, values: Given) -> tuple[tuple[int, ...], list[Floats], list[Floats]]:
     """The shape of the batch, the starts and the parameters. Each array broadcasts to that shape."""
+    shape, read = read_arrays(model, start, values)
+    require_domain(model, read, shape)
+    return shape, [read[state] for state in model.states], [read[parameter] for parameter in model.parameters]
+
+
+def read_arrays(model: Model, start: Given, values: Given) -> tuple[tuple[int, ...], dict[sp.Symbol, Floats]]:
+    """The shape of the batch, and an array for each state and then each parameter, not yet held against the domain."""
     changed = {model._vocabulary.symbol(k, model.parameters, "parameter"): v for k, v in _items(values, "values")}
     given = {**model.values, **changed}
     if missing := [parameter.name for parameter in model.parameters if parameter not in given]:
@@ -70,11 +78,10 @@ def read_members(model: Model, start: Given, values: Given) -> tuple[tuple[int, 
     except ValueError:
         shapes = ", ".join(f"{symbol} has {array.shape}" for symbol, array in read.items() if array.ndim)
         raise WeedsymError(f"The shapes do not broadcast: {shapes}. For a grid, give one as array[:, None].") from None
-    _require_domain(model, read, shape)
-    return shape, [read[state] for state in model.states], [read[parameter] for parameter in model.parameters]
+    return shape, read
 
 
-def _require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple[int, ...]) -> None:
+def require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple[int, ...]) -> None:
     for symbol in model._region.integers:
         if (read[symbol] % 1).any():
             raise WeedsymError(f"{symbol} is declared an integer, so give it whole numbers.")
@@ -85,8 +92,8 @@ def _require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple
     with np.errstate(all="ignore"):
         numbers = dict(zip(sides, evaluate(*read.values()), strict=True))
     for part in conjuncts(model._space.condition):
-        if not (inside := np.broadcast_to(_holds(part, numbers), shape)).all():
-            member = np.unravel_index(np.argmin(inside), shape)
+        if not np.all(inside := _holds(part, numbers)):
+            member = np.unravel_index(np.argmin(np.broadcast_to(inside, shape)), shape)
             shown = ", ".join(f"{x} = {np.broadcast_to(read[x], shape)[member]:g}" for x in by_name(symbols_of(part)))
             raise WeedsymError(f"{shown} is outside the domain, which needs {_said(part)}.")
 
@@ -100,19 +107,19 @@ def _holds(condition: Formula, numbers: Mapping[sp.Expr, Any]) -> Any:
     return np.all(parts, axis=0) if isinstance(condition, logic.AllOf) else np.any(parts, axis=0)
 
 
-def read_times(model: Model, until: Given, keep: int | None) -> Any:
-    """The times to record. Those that `keep` drops are never built."""
+def read_times(model: Model, until: Given, keep: int | None, orbits: int = 1) -> Any:
+    """The times to record, if so many orbits fit in memory. Those that `keep` drops are never built."""
     if keep is not None and (isinstance(keep, bool) or not isinstance(keep, int | np.integer) or keep < 1):
         raise WeedsymError(f"`keep` is how many of the last times to hold: a whole number from 1, not {keep!r}.")
     times = floats(until, "`until`")
     if times.ndim > 1 or times.min() < 0 or (np.diff(times.ravel()) <= 0).any():
         raise WeedsymError("Orbits start at time 0, so `until` is a time from 0 on, or a rising list of such times.")
-    if model.kind == "map":
-        if (times % 1).any() or times.max() > 2**53:
-            raise WeedsymError(f"A map moves in whole steps, so `until` cannot be {until!r:.80}.")
-        if not times.ndim:
-            return np.arange(0 if keep is None else max(0, int(times) + 1 - keep), int(times) + 1)
-        times = times.astype(np.int64)
-    elif not times.ndim:
-        times = np.linspace(0, float(times), max(_FLOW_TIMES, keep or 0) if times else 1)
-    return times if keep is None else times[-keep:]
+    is_map = model.kind == "map"
+    if is_map and ((times % 1).any() or times.max() > 2**53):
+        raise WeedsymError(f"A map moves in whole steps, so `until` cannot be {until!r:.80}.")
+    count = len(times) if times.ndim else int(times) + 1 if is_map or not times else max(_FLOW_TIMES, keep or 0)
+    kept = int(min(count, keep or count))
+    require_room(orbits, kept, len(model.states))
+    if times.ndim:
+        return times[-kept:].astype(np.int64 if is_map else float)
+    return np.arange(count - kept, count, dtype=np.int64) if is_map else np.linspace(0, float(times), count)[-kept:]

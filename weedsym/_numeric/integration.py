@@ -19,10 +19,29 @@ _FEWEST_FORCED_STEPS = 200
 _PATIENCE, _LEAST_PROGRESS = 50_000, 1e-4  # So many steps must cover this share of the whole time.
 _RAREST = 1e-100
 _HUGE = 1e9
+_STEPS_BETWEEN_REPORTS = 2_000
 
 
-def integrate(system: System, start: Floats, values: Sequence[float], times: Floats, rtol: float) -> Floats:
+class Long(Exception):
+    """An orbit needs more steps than it was allowed."""
+
+
+def integrate(
+    system: System,
+    start: Floats,
+    values: Sequence[float],
+    times: Floats,
+    rtol: float,
+    most_steps: float = math.inf,
+    progress: Callable[[float], None] | None = None,
+) -> Floats:
     rhs, slopes, count = system.rhs, system.jacobian, len(start)
+
+    def watch(steps: int, time: float) -> None:
+        if steps > most_steps:
+            raise Long
+        if progress and steps % _STEPS_BETWEEN_REPORTS == 0 and time < times[-1]:
+            progress(float(time / times[-1]))
 
     def rate(time: float, state: Floats) -> Floats:
         return rhs(time, *state.tolist(), *values)
@@ -31,13 +50,18 @@ def integrate(system: System, start: Floats, values: Sequence[float], times: Flo
         assert slopes is not None
         return np.nan_to_num(slopes(time, *state.tolist(), *values)).reshape(count, count)
 
-    return solve(system, values, rate, jacobian if slopes else None, start, times, rtol, floors(system, start, rtol))
+    atol = floors(system, start, rtol)
+    return solve(system, values, rate, jacobian if slopes else None, start, times, rtol, atol, watch)
 
 
 def floors(system: System, start: Floats, rtol: float) -> Floats:
     """Absolute tolerances. A species that cannot cross zero is followed in relative terms, since it may recover."""
-    sizes = np.abs(start)
-    return np.where(system.keeps_sign, _RAREST, 1e-3 * rtol * min(1.0, max(sizes.max(), _RAREST) if sizes.any() else 1))
+    size = np.abs(start).max(axis=-1, keepdims=True)
+    return np.where(system.keeps_sign, _RAREST, 1e-3 * rtol * np.where(size > 0, size.clip(_RAREST, 1), 1))
+
+
+def longest_step(system: System, times: Floats) -> float:
+    return float(times[-1]) / _FEWEST_FORCED_STEPS if system.forced else math.inf
 
 
 def solve(
@@ -49,6 +73,7 @@ def solve(
     times: Floats,
     rtol: float,
     atol: Floats,
+    watch: Callable[[int, float], None] | None = None,
 ) -> Floats:
     """The solution at `times` of any equation that shares the system's forcing."""
     from scipy.integrate import LSODA
@@ -56,7 +81,7 @@ def solve(
     states = np.full((len(times), len(start)), np.nan)
     states[times == 0] = state = start
     row, end, steps, checkpoint = int(times[0] == 0), float(times[-1]), 0, 0.0
-    longest = end / _FEWEST_FORCED_STEPS if system.forced else np.inf
+    longest = longest_step(system, times)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", message="lsoda")
         for left, right in _seasons(system, values, end):
@@ -64,6 +89,8 @@ def solve(
             solver = LSODA(within, left, state, right, max_step=longest, rtol=rtol, atol=atol, jac=jacobian)
             while solver.status == "running":
                 before, steps = solver.t, steps + 1
+                if watch:
+                    watch(steps, before)
                 solver.step()
                 stalled = solver.status == "failed" or solver.t == before
                 if steps % _PATIENCE == 0:

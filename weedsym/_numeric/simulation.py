@@ -1,9 +1,11 @@
 """Orbits of a map or flow, one or a batch."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -11,10 +13,14 @@ import sympy as sp
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
-from weedsym._numeric.inputs import read_members, read_times
-from weedsym._numeric.integration import integrate
-from weedsym._numeric.stepping import Lost, iterate, iterate_batch
+from weedsym._numeric.inputs import read_arrays, read_times, require_domain
+from weedsym._numeric.integration import Long, integrate
+from weedsym._numeric.jobs import Job, is_long_map, most_flow_steps
+from weedsym._numeric.scheduling import finish, in_threads, run_batch
+from weedsym._numeric.stepping import step_one
 from weedsym._numeric.systems import Floats, System
+
+Progress: TypeAlias = Callable[[float], None] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,27 +61,30 @@ def simulate(
     executor: Executor | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Simulation:
-    """The orbit from `start` at time 0, at the model's values as changed by `values`.
+    """The orbit from `start` at time 0, at the model's values as changed by `values`. None is the model's own start.
 
     `until` is the last time, or an array of the times to record, and `keep=k` holds the last k only.
     Arrays in `start` or `values` broadcast to a batch. A single orbit that fails is an error; a member
     of a batch is flagged in `.failed`. `rtol` is the relative tolerance of each step of a flow.
+    A batch runs in pieces on `executor`, if one is given. `progress` is called with the share done, and last with 1.
     """
     system = System.of(require_model(model))
-    if not isinstance(rtol, float) or not 1e-13 <= rtol < 1:
-        raise WeedsymError(f"`rtol` must be at least 1e-13 and below 1, not {rtol!r}.")
-    shape, starts, numbers = read_members(model, start, values)
+    _check_options(rtol, executor, progress)
+    shape, read = read_arrays(model, start, values)
+    count, size, arrays = math.prod(shape), len(model.states), list(read.values())
     try:
-        times = read_times(model, until, keep)
-        states, lost = np.empty((*shape, len(times), len(starts))), np.full(shape, np.nan)
+        times = read_times(model, until, keep, count)
+        states, lost = np.empty((*shape, len(times), size)), np.full(shape, np.nan)
     except MemoryError:
         raise WeedsymError("The result would not fit in memory. Hold fewer times with keep=.") from None
-    if not shape:
-        states = follow(system, np.array(starts), [float(number) for number in numbers], times, rtol)
+    require_domain(model, read, shape)
+    middle = [float(np.broadcast_to(array, shape).flat[count // 2]) for array in arrays]
+    if shape:
+        finish(run_batch(Job.of(system, count, middle, times, rtol), arrays, states, lost, executor), count, progress)
     elif model.kind == "map":
-        iterate_batch(system, starts, numbers, times, states, lost)
+        _iterate(system, np.array(middle[:size]), middle[size:], times, states, progress)
     else:
-        _integrate_batch(system, starts, numbers, times, rtol, states, lost)
+        states = _integrate(system, np.array(middle[:size]), middle[size:], times, rtol, _rising(progress))
     if progress:
         progress(1.0)
     return Simulation(times, states, lost, tuple(state.name for state in model.states))
@@ -83,19 +92,52 @@ def simulate(
 
 def follow(system: System, start: Floats, values: Sequence[float], times: Any, rtol: float) -> Floats:
     """One orbit, shaped (time, state)."""
-    if system.model.kind == "map":
-        return iterate(system, start, values, times)
-    return integrate(system, start, values, times, rtol)
+    if system.model.kind == "flow":
+        return integrate(system, start, values, times, rtol)
+    states = np.empty((len(times), len(start)))
+    _iterate(system, start, values, np.ascontiguousarray(times, np.int64), states, None)
+    return states
 
 
-def _integrate_batch(
-    system: System, starts: list[Floats], values: list[Floats], times: Floats, rtol: float, states: Floats, lost: Floats
+def _check_options(rtol: float, executor: Executor | None, progress: Progress) -> None:
+    if not isinstance(rtol, float) or not 1e-13 <= rtol < 1:
+        raise WeedsymError(f"`rtol` must be at least 1e-13 and below 1, not {rtol!r}.")
+    if executor is not None and not isinstance(executor, Executor):
+        raise WeedsymError(
+            f"`executor` must be a concurrent.futures.Executor, not {executor!r:.80}. "
+            "Give ProcessPoolExecutor(), or for Dask, client.get_executor()."
+        )
+    if progress is not None and not callable(progress):
+        raise WeedsymError(f"`progress` must be a function of the share done, such as print, not {progress!r:.80}.")
+
+
+def _iterate(
+    system: System, start: Floats, values: Sequence[float], times: Any, states: Floats, progress: Progress
 ) -> None:
-    """Each member takes its own steps, so it is as accurate as it would be alone."""
-    columns = [np.broadcast_to(column, lost.shape) for column in (*starts, *values)]
-    for member in np.ndindex(lost.shape):
-        row = [float(column[member]) for column in columns]
-        try:
-            states[member] = integrate(system, np.array(row[: len(starts)]), row[len(starts) :], times, rtol)
-        except Lost as failure:
-            states[member], lost[member] = failure.states, failure.time
+    large = is_long_map(system, 1, times)
+    steps = step_one(system.program, start, values, times, states, large)
+    finish(in_threads([steps]) if large else steps, 1, progress)
+
+
+def _integrate(
+    system: System, start: Floats, values: Sequence[float], times: Floats, rtol: float, progress: Progress
+) -> Floats:
+    """By LSODA. An orbit that proves long starts again compiled, and comes back if that method gives it up."""
+    with suppress(Long):
+        return integrate(system, start, values, times, rtol, most_flow_steps(system, 1, times), progress)
+    job = Job(system.model, system.program, times, rtol, large=True, in_step=True)
+    states, lost = np.empty((1, len(times), len(start))), np.full(1, np.nan)
+    finish(in_threads([job.together([*start, *values], states, lost)]), 1, progress)
+    return states[0] if np.isnan(lost[0]) else integrate(system, start, values, times, rtol, progress=progress)
+
+
+def _rising(progress: Progress) -> Progress:
+    """Says nothing while an orbit that started again catches up."""
+    most = 0.0
+
+    def report(share: float) -> None:
+        nonlocal most
+        if progress and share > most:
+            progress(most := share)
+
+    return report

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from weedsym._algebra.trees import derivative, is_finite, nodes, substitute, symbols_in
 from weedsym._model.models import Model
 from weedsym._numeric.lambdas import lambdified, straight_line
+from weedsym._numeric.programs import Program, program_of
 
 Floats: TypeAlias = NDArray[np.float64]
 Compiled: TypeAlias = Callable[..., Floats]  # Of the time, the states and the parameters, in that order.
@@ -36,6 +37,14 @@ class System:
     @cached_property
     def rhs_of_arrays(self) -> Callable[..., list[Any]]:
         return lambdified(self.sides, self.arguments)
+
+    @cached_property
+    def program(self) -> Program:
+        """The right-hand sides. For a flow, marks follow that change when a rate may jump."""
+        moving = {self.time, *self.model.states}
+        marks = [mark for node in nodes(*self.sides) for mark in _marks(node)] if self.model.kind == "flow" else []
+        marks = [mark for mark in dict.fromkeys(marks) if symbols_in(mark) & moving]
+        return program_of([*self.sides, *marks], self.time, self.model.states, self.model.parameters)
 
     @cached_property
     def slopes(self) -> sp.Matrix:

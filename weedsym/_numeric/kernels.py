@@ -1,0 +1,150 @@
+"""The loops that numba compiles around a model's program.
+
+They take bare pointers, allocate nothing and cannot raise, so their machine code runs without numba. Each call does a
+bounded amount of work and can be resumed, which lets Ctrl-C and time limits through between calls.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+LANES = 64  # Members stepped together. Their states stay in the fastest cache.
+
+# Rows of the Runge–Kutta tableau, below those of its stages. Each row weighs the stages' rates.
+STAGES, LAST = 16, 12  # Stage LAST is at the new state. Those after it serve only to interpolate.
+ERROR_5, ERROR_3, RATE_GAP, STATE_GAP, CLOCK, CURVE = range(STAGES, STAGES + 6)
+DEGREE = 7
+
+# What a member of a flow carries between calls, before its states, its tolerances and its constants.
+TIME, STEP, ROW, STRAIN, HEAD = range(5)
+MOST_STRAIN = 50  # So many more strained steps than easy ones, and the member is left to LSODA.
+STIFF, MANY_STEPS, SHORTEST = 2.0, 5_000, 1e-9
+
+
+class Parts(NamedTuple):
+    """A compiled program. `states`, `constants` and `store` move tuples from and to (pointer, offset, stride)."""
+
+    evaluate: Any
+    states: Any
+    constants: Any
+    store: Any
+    finite: Any
+    size: int
+    results: int
+    fixed: int
+
+
+def one_orbit(parts: Parts) -> Callable[..., int]:
+    evaluate, states, constants, store, finite, size, _, _ = parts
+
+    def advance(work: Any, now: int, stop: int, times: Any, row: int, out: Any) -> int:
+        """Step a map, with its state in registers. The answer is `stop`, or the step at which it is not finite."""
+        x, c = states(work, 0, 1), constants(work, size, 1)
+        while now < stop:
+            x = evaluate(float(now), x, c)
+            now += 1
+            if not finite(x):
+                break
+            if times[row] == now:
+                store(out, row * size, 1, x)
+                row += 1
+        store(work, 0, 1, x)
+        return now
+
+    return advance
+
+
+def many_orbits(parts: Parts) -> Callable[..., int]:
+    evaluate, states, constants, store, finite, size, _, fixed = parts
+
+    def advance(work: Any, members: int, now: int, stop: int, times: Any, first_row: int, rows: int, out: Any) -> int:
+        """`work` is shaped (block, number, lane): the states, the constants, and the step at which a lane was lost.
+
+        The lanes are at fixed offsets from one pointer, so LLVM sees that they do not overlap, and vectorises.
+        """
+        for first in range(0, members, LANES):
+            base, width, row = first * (size + fixed + 1), min(LANES, members - first), first_row
+            for time in range(now, stop):
+                for lane in range(base, base + width):
+                    x = evaluate(float(time), states(work, lane, LANES), constants(work, lane + size * LANES, LANES))
+                    store(work, lane, LANES, x)
+                    if not finite(x):
+                        lost = lane + (size + fixed) * LANES
+                        work[lost] = work[lost] if work[lost] <= time else time + 1.0
+                if times[row] == time + 1:
+                    for lane in range(width):
+                        store(out, ((first + lane) * rows + row) * size, 1, states(work, base + lane, LANES))
+                    row += 1
+        return stop
+
+    return advance
+
+
+def flow_members(parts: Parts) -> Callable[..., int]:
+    evaluate, states, constants, store, _, size, results, fixed = parts
+    trial, curve = STAGES * results, STAGES * results + size  # Where these lie in `k`, after the rates.
+
+    def advance(
+        work: Any, member: int, members: int, steps: int, table: Any, k: Any,
+        times: Any, rows: int, out: Any, rtol: float, longest: float,
+    ) -> int:  # fmt: skip
+        """Try so many steps, as `runge_kutta._step` does, one member after another. The answer is the next one."""
+
+        def weighed(weights: int, stages: int, index: int) -> float:
+            total = 0.0
+            for stage in range(stages):
+                total += table[weights * STAGES + stage] * k[stage * results + index]
+            return total
+
+        end = times[rows - 1]
+        while member < members and steps > 0:
+            at, steps = member * (HEAD + 2 * size + fixed), steps - 1
+            y, time, row = at + HEAD, work[at + TIME], int(work[at + ROW])
+            if time >= end or work[at + STRAIN] >= MOST_STRAIN:
+                member += 1
+                continue
+            after = min(time + min(work[at + STEP], longest), end)
+            h, c = after - time, constants(work, y + 2 * size, 1)
+            error, stiff, broken = 0.0, False, after == time
+            for stage in range(STAGES):
+                for i in range(size):
+                    k[trial + i] = work[y + i] + h * weighed(stage, stage, i)
+                clock = time + h * table[CLOCK * STAGES + stage]
+                store(k, stage * results, 1, evaluate(clock, states(k, trial, 1), c))
+                for i in range(size, results):
+                    broken |= k[stage * results + i] != k[i]
+                if stage == LAST:
+                    fifth = third = rate_gap = state_gap = 0.0
+                    for i in range(size):
+                        scale = work[y + size + i] + rtol * max(abs(work[y + i]), abs(k[trial + i]))
+                        fifth += (weighed(ERROR_5, LAST + 1, i) / scale) ** 2 + 0.0 * k[trial + i]
+                        third += (weighed(ERROR_3, LAST + 1, i) / scale) ** 2
+                        rate_gap += (weighed(RATE_GAP, LAST + 1, i) / scale) ** 2
+                        state_gap += (weighed(STATE_GAP, LAST + 1, i) / scale) ** 2
+                    error = h * fifth / math.sqrt(fifth + 0.01 * third + 1e-300) + 0.0 * third
+                    stiff = rate_gap > STIFF**2 * state_gap and end - time > MANY_STEPS * h
+                    if not error <= 1 or times[row] > after:
+                        break
+            if error <= 1:
+                for i in range(size if times[row] <= after else 0):
+                    for power in range(DEGREE):
+                        k[curve + i * DEGREE + power] = h * weighed(CURVE + power, STAGES, i)
+                    broken |= not math.isfinite(k[curve + i * DEGREE])
+                while row < rows and times[row] <= after:
+                    share = (times[row] - time) / h
+                    for i in range(size):
+                        rise = 0.0
+                        for power in range(DEGREE - 1, -1, -1):
+                            rise = (rise + k[curve + i * DEGREE + power]) * (1 - share if power % 2 else share)
+                        out[(member * rows + row) * size + i] = work[y + i] + rise
+                    row += 1
+                for i in range(size):
+                    work[y + i] += h * weighed(LAST, LAST, i)
+                work[at + TIME], work[at + ROW] = time if broken else after, row
+            growth = 0.9 / math.sqrt(math.sqrt(math.sqrt(error)))
+            work[at + STEP] = h * (min(growth, 6.0) if growth > 0.2 else 0.2)
+            strain = work[at + STRAIN] + (1 if stiff or h < SHORTEST * end else -1)
+            work[at + STRAIN] = MOST_STRAIN if broken else max(strain, 0.0)
+        return member
+
+    return advance

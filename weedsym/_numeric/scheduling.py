@@ -1,0 +1,121 @@
+"""A batch in pieces: in this thread, on every core, or on an executor. Only the caller's thread reports progress."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from weedsym._numeric.jobs import Job
+from weedsym._numeric.kernels import LANES
+from weedsym._numeric.systems import Floats
+
+_WIDEST = {"map": 12_288, "flow": 2_048}  # Members in a piece, whose temporary arrays should stay in the cache.
+_TASKS, _MOST_SENT = 64, 2**21  # An executor gets about so many tasks, each with a result of at most so many numbers.
+_MOST_PENDING = 256
+_POLL_SECONDS = 0.05
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_batch(
+    job: Job, arrays: Sequence[Floats], states: Floats, lost: Floats, executor: Executor | None
+) -> Iterator[float]:
+    """Fill `states` (batch…, time, state) and `lost` (batch…), yielding the work done in orbits."""
+    shape, count = lost.shape, lost.size
+    states, lost = states.reshape(count, *states.shape[-2:]), lost.reshape(count)
+
+    def arguments(part: slice) -> tuple[list[Any], Floats, Floats]:
+        return [_column(array, shape, part) for array in arrays], states[part], lost[part]
+
+    if executor is not None:
+        width = min(max(-(-count // _TASKS), LANES if job.in_step else 1), max(1, _MOST_SENT // states[0].size))
+        yield from _on_executor(job, map(arguments, _pieces(count, min(width, _WIDEST[job.model.kind]))), executor)
+        return
+    pieces = _pieces(count, _WIDEST[job.model.kind], cores() if job.large else 1)
+
+    def together(part: slice) -> Iterator[float]:
+        yield from job.together(*arguments(part))
+
+    tasks = [together(part) for part in pieces]
+    yield from in_threads(tasks) if job.large else chain(*tasks)
+    for part in pieces if job.model.kind == "flow" else ():
+        yield from job.alone(*arguments(part))
+
+
+def _pieces(count: int, widest: int, workers: int = 1) -> list[slice]:
+    """Even pieces, as many for each worker."""
+    number = -(-count // (widest * workers)) * workers
+    width = -(-count // number)
+    return [slice(first, min(first + width, count)) for first in range(0, count, width)]
+
+
+def _column(array: Floats, shape: tuple[int, ...], part: slice) -> Any:
+    """These members' values, without ever spreading the array over the whole batch."""
+    if array.size == 1:
+        return array.flat[0]
+    if array.shape == shape and array.flags.c_contiguous:
+        return array.reshape(-1)[part]
+    return np.broadcast_to(array, shape).flat[part]
+
+
+def in_threads(tasks: Sequence[Iterator[float]]) -> Iterator[float]:
+    """Compiling and compiled code run aside, so an interruption lands here. The threads stop after their slice."""
+    stopped, done = threading.Event(), deque[float]()
+
+    def run(task: Iterator[float]) -> None:
+        for work in task:
+            done.append(work)
+            if stopped.is_set():
+                return
+
+    pool = ThreadPoolExecutor(cores(), "weedsym")
+    try:
+        pending = {pool.submit(run, task) for task in tasks}
+        while pending:
+            finished, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+            yield sum(done.popleft() for _ in range(len(done)))
+        pool.shutdown()
+    finally:
+        stopped.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _on_executor(job: Job, pieces: Iterable[tuple[list[Any], Floats, Floats]], executor: Executor) -> Iterator[float]:
+    """Each result is copied into place and dropped as it comes."""
+    pending: dict[Future[Any], tuple[Floats, Floats]] = {}
+
+    def collect(most_left: int) -> Iterator[float]:
+        while len(pending) > most_left:
+            for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
+                states, lost = pending.pop(future)
+                states[:], lost[:] = future.result()
+                yield len(lost)
+
+    try:
+        for columns, states, lost in pieces:
+            pending[executor.submit(job.piece, columns, len(lost))] = states, lost
+            yield from collect(_MOST_PENDING)
+        yield from collect(0)
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def finish(steps: Any, total: float, progress: Callable[[float], None] | None) -> None:
+    """Run the steps to their end, and report each further thousandth. The caller reports 1."""
+    done = reported = 0.0
+    with closing(steps):
+        for work in steps:
+            done += work / total
+            if progress and reported + 1e-3 <= done < 1 - 1e-9:
+                progress(reported := float(done))
