@@ -55,6 +55,7 @@ class Claim:
     note: str
     conclusion: bool
     decide: Callable[[], Outcome]
+    where: str = ""  # The file and line in the manuscript.
 
     def check(self, time_limit: float = DEFAULT_SECONDS) -> Result:
         try:
@@ -63,7 +64,8 @@ class Claim:
             outcome = Outcome(Verdict.UNDECIDED, (f"The check stopped: {reason}.",))
         except Exception as error:  # One claim's failure must not lose the results of the others.
             outcome = Outcome(Verdict.UNDECIDED, (f"The check failed: {type(error).__name__}: {error}",), failed=True)
-        return Result(self.label, self.expected, logic.to_sympy(self.given), self.note, self.conclusion, outcome)
+        given = logic.to_sympy(self.given)
+        return Result(self.label, self.expected, given, self.note, self.conclusion, outcome, self.where)
 
 
 class Paper:
@@ -82,6 +84,7 @@ class Paper:
         self._claims: dict[str, Claim] = {}
         self._tables: list[Pattern] = []
         self._drawings: list[Drawing] = []
+        self._labelled: list[tuple[str, str]] = []
 
     def formula(
         self,
@@ -220,6 +223,11 @@ class Paper:
     def check(self, *, time_limit: float = DEFAULT_SECONDS) -> list[Result]:
         """The verdicts, in order. A claim that passes `time_limit` seconds is undecided."""
         return [claim.check(checked_limit(time_limit)) for claim in self]
+
+    @property
+    def uncovered(self) -> list[tuple[str, str]]:
+        """The label and place of each equation in the manuscript that no claim and no model covers."""
+        return [(label, where) for label, where in self._labelled if label not in self._claims]
 
     def __iter__(self) -> Iterator[Claim]:
         return iter(self._claims.values())

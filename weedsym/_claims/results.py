@@ -48,6 +48,7 @@ class Result:
         given: the claim's own hypotheses, beyond the model's domain.
         note: the transcriber's remark.
         conclusion: whether the transcriber marked it as one of the paper's conclusions.
+        where: the file and line in the manuscript, as "paper.tex:12"; "" for a claim that was typed.
     """
 
     label: str
@@ -56,6 +57,7 @@ class Result:
     note: str
     conclusion: bool
     _outcome: Outcome = field(repr=False)
+    where: str = ""
 
     @property
     def verdict(self) -> Verdict:
