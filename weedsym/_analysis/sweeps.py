@@ -1,6 +1,7 @@
 """Bifurcation diagrams by simulation, and stability maps from the derived conditions."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ from weedsym._model.models import Model, _items, _said, require_model
 from weedsym._model.reading import Given
 from weedsym._numeric.functions import NumericFunction, existence, numeric
 from weedsym._numeric.inputs import floats, start_by_state
-from weedsym._numeric.simulation import simulate
+from weedsym._numeric.simulation import Progress, simulate
 from weedsym._numeric.systems import Floats
 from weedsym._numeric.zeros import packed
 
@@ -63,11 +64,15 @@ def bifurcation(
     until: Given = None,
     values: Mapping[Given, Given] | None = None,
     keep: int | None = None,
+    *,
+    executor: Executor | None = None,
+    progress: Progress = None,
 ) -> Bifurcation:
     """The attractor that the orbit from `start` reaches, at each value of `parameter` in the array `over`.
 
     A map runs for `until` steps (2,000), and the last `keep` states (200) are held. A flow runs to the time
     `until` (500), and its extremes are found from `keep` times (4,000) in the last quarter.
+    `executor` and `progress` are as in `simulate`.
     """
     ((symbol, axis),) = _axes(require_model(model), {parameter: over}, values).items()
     starts = {
@@ -77,7 +82,7 @@ def bifurcation(
         raise WeedsymError(f"Give each state one start, or one for each of the {len(axis)} values of {symbol}.")
     end = duration(model, _UNTIL[model.kind] if until is None else until)
     follow = _last_states if model.kind == "map" else _swings
-    samples, failed = follow(model, starts, end, {**(values or {}), symbol: axis}, keep)
+    samples, failed = follow(model, starts, end, {**(values or {}), symbol: axis}, keep, executor, progress)
     return Bifurcation(symbol.name, axis, samples, failed, tuple(state.name for state in model.states))
 
 
@@ -117,15 +122,32 @@ def _axes(model: Model, swept: Given, values: Given) -> dict[sp.Symbol, Floats]:
     return axes
 
 
-def _last_states(model: Model, starts: Given, end: int, values: Given, keep: int | None) -> tuple[Any, Any]:
-    run = simulate(model, starts, end, values, min(_KEEP["map"], (end + 1) // 2) if keep is None else keep)
+def _last_states(
+    model: Model,
+    starts: Given,
+    end: int,
+    values: Given,
+    keep: int | None,
+    executor: Executor | None,
+    progress: Progress,
+) -> tuple[Any, Any]:
+    keep = min(_KEEP["map"], (end + 1) // 2) if keep is None else keep
+    run = simulate(model, starts, end, values, keep, executor=executor, progress=progress)
     if run.times[0] == 0:
         raise WeedsymError(f"Keeping {keep} states of {end} steps leaves no transient. Raise `until`, or lower `keep`.")
     run.states[run.failed] = np.nan
     return run.states, run.failed
 
 
-def _swings(model: Model, starts: Given, end: float, values: Given, keep: int | None) -> tuple[Any, Any]:
+def _swings(
+    model: Model,
+    starts: Given,
+    end: float,
+    values: Given,
+    keep: int | None,
+    executor: Executor | None,
+    progress: Progress,
+) -> tuple[Any, Any]:
     """A flow's extremes, shaped (value, sample, state), and which members failed."""
     keep = _KEEP["flow"] if keep is None else keep
     if isinstance(keep, bool) or not isinstance(keep, int | np.integer) or not 10 <= keep <= _MOST_RECORDED:
@@ -137,7 +159,7 @@ def _swings(model: Model, starts: Given, end: float, values: Given, keep: int | 
     pieces, failed = [], np.zeros(count, dtype=bool)
     for part in (slice(first, first + block) for first in range(0, count, block)):
         start, chosen = ({x: v[part] if np.ndim(v) else v for x, v in given.items()} for given in (starts, values))
-        run = simulate(model, start, times, chosen)
+        run = simulate(model, start, times, chosen, executor=executor, progress=_of_part(progress, part, count))
         run.states[run.failed], failed[part] = np.nan, run.failed
         noise = 1e-11 * min(1.0, max(np.abs(array).max() for array in start.values()) or 1.0)
         pieces += [(part, state, _extremes(run.states[..., state], noise)) for state in range(width)]
@@ -145,6 +167,13 @@ def _swings(model: Model, starts: Given, end: float, values: Given, keep: int | 
     for part, state, found in pieces:
         samples[part, : found.shape[1], state] = found
     return samples, failed
+
+
+def _of_part(progress: Progress, part: slice, count: int) -> Progress:
+    """Turns the share done of one part into the share of the whole."""
+    if not callable(progress):
+        return progress
+    return lambda share: progress((part.start + share * (min(part.stop, count) - part.start)) / count)
 
 
 def _extremes(series: Floats, noise: float) -> Floats:

@@ -6,6 +6,7 @@ orthogonal. These are further states of an ordinary model, which `simulate` runs
 """
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
@@ -21,7 +22,7 @@ from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
 from weedsym._numeric.inputs import floats
-from weedsym._numeric.simulation import simulate
+from weedsym._numeric.simulation import Progress, simulate
 from weedsym._numeric.systems import Floats
 
 _UNTIL = {"map": 10_000, "flow": 1_000}
@@ -60,10 +61,13 @@ def lyapunov(
     count: int = 1,
     transient: Given = None,
     rtol: float = 1e-8,
+    executor: Executor | None = None,
+    progress: Progress = None,
 ) -> Exponents:
     """The `count` largest Lyapunov exponents of the orbit from `start`. Arrays in `start` or `values` make a batch.
 
     They are averages from the time `transient` (a tenth of the run) to `until` (10,000 steps, or time 1,000).
+    `executor` and `progress` are as in `simulate`.
     """
     size = len(require_model(model).states)
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= size:
@@ -76,7 +80,7 @@ def lyapunov(
     starts = {**tangent.start, **dict(zip(model.states, np.moveaxis(first, -1, 0), strict=True))}
     given = {model._vocabulary.symbol(k, model.parameters, "parameter"): v for k, v in (values or {}).items()}
     numbers = {p.name: value for p, value in {**model.values, **given}.items() if p in tangent.parameters}
-    run = simulate(tangent, starts, times, numbers, rtol=rtol)
+    run = simulate(tangent, starts, times, numbers, rtol=rtol, executor=executor, progress=progress)
     growth = np.diff(np.stack([run[total] for total in totals], axis=-1), axis=-1, prepend=0)
     rates = np.diff(growth, axis=-2) / np.diff(times)[:, None]
     exponents = (growth[..., -1, :] - growth[..., 0, :]) / (times[-1] - times[0])

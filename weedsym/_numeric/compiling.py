@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from weedsym._numeric import kernels
+from weedsym._numeric import elementary, kernels
 from weedsym._numeric.programs import ON_ARRAYS, Program, listed
 
 LARGE = 1e8  # Operations on array elements. A job of more is compiled.
@@ -80,7 +80,7 @@ def _machine_code(program: Program, kernel: Callable[..., Any], types: Sequence[
         features = llvm.get_host_cpu_features().flatten()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     machine = target.create_target_machine(processor, features, opt=3, codemodel="jitdefault", jit=True)
-    ours = [Path(file).read_bytes() for file in (__file__, kernels.__file__)]
+    ours = [Path(file).read_bytes() for file in (__file__, kernels.__file__, elementary.__file__)]
     facts = (program.source, kernel.__name__, types, ours, llvmlite.__version__, target.triple, processor, features)
     name = hashlib.sha256(repr(facts).encode()).hexdigest()
     if (code := _read(name)) is None:
@@ -102,12 +102,15 @@ def _compile(program: Program, kernel: Callable[..., Any], types: Sequence[str])
 
     inlined = numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
     names = ON_ARRAYS | {"inf": np.inf, "where": inlined(lambda test, x, y: x if test else y)}
+    if kernel is kernels.many_orbits:
+        names |= {"exp": inlined(elementary.exp), "log": inlined(elementary.log)}
     exec(program.source + _movers(program), names)
     functions = [inlined(names[name]) for name in ("evaluate", "states", "constants", "store", "finite")]
     parts = kernels.Parts._make([*functions, program.states, program.results, len(program.constants)])
     plain = [getattr(numba, name.rstrip("*")) for name in types]
     arguments = [numba.types.CPointer(x) if name.endswith("*") else x for name, x in zip(types, plain, strict=True)]
-    return numba.cfunc(numba.int64(*arguments), error_model="numpy")(kernel(parts))
+    # Once the kernel is inlined, LLVM sees that it cannot fail, and drops the calls that would report to Python.
+    return numba.cfunc(numba.int64(*arguments), error_model="numpy", forceinline=True)(kernel(parts))
 
 
 def _movers(program: Program) -> str:

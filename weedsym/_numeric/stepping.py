@@ -13,6 +13,7 @@ from weedsym._numeric.programs import Program
 from weedsym._numeric.systems import Floats
 
 _STEPS_BETWEEN_REPORTS = 256
+_LINE = 8  # Numbers in a line of the processor's cache.
 
 
 class Lost(WeedsymError):
@@ -73,7 +74,10 @@ def _slices(times: Any, steps: float) -> Iterator[tuple[int, int, int]]:
 
 
 def _in_blocks(columns: Sequence[Any], members: int) -> Floats:
-    work = np.empty((-(-members // LANES), len(columns), LANES))
+    """Shaped (block, column, lane), and aligned so that no vector lies across two lines of the cache."""
+    blocks = -(-members // LANES)
+    room = np.empty(blocks * len(columns) * LANES + _LINE)
+    work = room[-room.ctypes.data // room.itemsize % _LINE :][: len(room) - _LINE].reshape(blocks, len(columns), LANES)
     for index, column in enumerate(columns):
         work[:, index] = np.resize(column, (len(work), LANES)) if np.ndim(column) else column
     return work
