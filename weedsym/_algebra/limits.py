@@ -5,6 +5,7 @@ interrupted by a watchdog thread. FLINT cannot be interrupted, so `rings` refuse
 that are too large before it calls. z3 runs in a process that `smt` can kill.
 """
 
+import _thread
 import ctypes
 import gc
 import threading
@@ -68,9 +69,11 @@ def within(seconds: float, step: Callable[[], Value]) -> Value:
                 _raise_in(worker, Expired)
             wait = 0.5  # The exception is lost if it lands in a finaliser, so send it again.
 
-    threading.Thread(target=watch, daemon=True).start()
     try:
         try:
+            # Inside the guard, or a limit that expires now would leave the watchdog firing for ever.
+            # Thread.start would wait on a lock, where an interruption is not safe.
+            _thread.start_new_thread(watch, ())
             return step()
         finally:
             running[0] = False

@@ -25,12 +25,14 @@ from weedsym._algebra.logic import FALSE, NONNEGATIVE, POSITIVE, TRUE, Formula, 
 from weedsym._algebra.pieces import pieces
 from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
+from weedsym._algebra.rewriting import reduced_by
 from weedsym._algebra.rings import coefficients, leaves
 from weedsym._algebra.roots import Definition, definitions, real_roots
 from weedsym._algebra.tidy import MOST_SIZE, Writer, tidy
 from weedsym._algebra.trees import derivative, size, substitute, symbols_in
 
 _LONGEST_LONE_RADICAL = 30
+_SHORT_VALUE = 8
 
 
 class Solver:
@@ -81,6 +83,8 @@ class Solver:
                 branch = replace(branch, values={x: tidy(value, inside, self.groups) for x, value in values.items()})
             yield Solution(_point(branch, {}), exists, history, free=branch.unknowns)
             return
+        if not branch.is_numeric:
+            branch = replace(branch, values={x: self._on_curve(value, branch, inside) for x, value in values.items()})
         weights, bound = self._weights(branch), branch.bound
         if (roots := _rational_case(weights)) is not None:
             yield from (self._at_numbers(branch, {bound[0]: root}) for root in roots)
@@ -92,6 +96,13 @@ class Solver:
             yield from self._isolated(branch)
         elif not self.region.given(history).is_empty():
             yield self._named(branch, weights)
+
+    def _on_curve(self, value: sp.Expr, branch: Branch, inside: Region) -> sp.Expr:
+        """The value by way of the equations that are left, if that is much shorter."""
+        if size(value) <= _SHORT_VALUE or not is_rational(value):
+            return value
+        shorter = reduced_by(value, branch.equations, inside, self.groups)
+        return shorter if 2 * size(shorter) <= size(value) else value
 
     def _with_free(self, branch: Branch) -> Region:
         """The region with the signs of the unknowns left, which a result need not repeat."""
@@ -170,7 +181,8 @@ class Solver:
         is_pure = b == 0 and POSITIVE in (self.region.signs(a), self.region.signs(-c))
         if 0 in self.region.signs(a) and not is_pure:
             self.exceptions.append(logic.zero(a))
-        discriminant = tidy(b**2 - 4 * a * c, self.region, self.groups)
+        is_negative = all(term.could_extract_minus_sign() for term in sp.Add.make_args(b))
+        discriminant = tidy((-b if is_negative else b) ** 2 - 4 * a * c, self.region, self.groups)
         inside = self.region.given(branch.history)
         # Only the conditions that the others do not imply need their radicals cleared.
         own = logic.has_sign(x, self.region.given(branch.condition).signs(x))

@@ -263,7 +263,19 @@ class Bifurcation:
         return self._expansion(lambda entry: ratios.of(values[entry]), self._expansions[0].amplitude)
 
     def _written(self, number: Ratio) -> sp.Expr:
-        whole, groups = number.expression, self.model._groups
+        """Clearing a root from a denominator brings in its conjugate's zeros, so roots may be better below the line."""
+        written = self._factored(number.expression)
+        if number.among.squares and self._may_have_pole(written):
+            with suppress(GaveUp, ZeroDivisionError):
+                turned = 1 / self._factored(number.inverse().expression)
+                return written if self._may_have_pole(turned) else turned
+        return written
+
+    def _may_have_pole(self, expression: sp.Expr) -> bool:
+        return any(0 in self.region.signs(pole) for pole in logic.poles(expression))
+
+    def _factored(self, whole: sp.Expr) -> sp.Expr:
+        groups = self.model._groups
         chart = self.region.chart(whole)
         return tidy(
             Writer(chart, groups).fraction(*chart.ring.fraction(self.region.normal(whole))), self.region, groups

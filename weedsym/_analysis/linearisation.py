@@ -5,9 +5,9 @@ equilibrium equations. Substituting instead can give millions of terms.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial, reduce
+from functools import partial
 from itertools import combinations
 
 import sympy as sp
@@ -15,29 +15,20 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.matrices import cleared, determinant, minors
-from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
+from weedsym._algebra.rewriting import reduced_by
 from weedsym._algebra.rings import (
-    Fraction,
-    Poly,
-    Product,
     coefficients,
-    compose,
     factor,
     lowest_terms,
-    multiply,
-    power,
-    used,
 )
 from weedsym._algebra.tidy import Writer, tidy
 from weedsym._algebra.trees import derivative, is_finite, nodes, size, substitute, symbols_in
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 
-_MOST_TERMS_TO_REDUCE = 60
 _MOST_ROWS_BY_MINORS = 9
 _MOST_SYMBOLS_TO_FACTOR = 16
-_FUNCTION = 4
 _DENSE = 4**4  # Ways to pick an entry from each row.
 _NO_DERIVATIVE = "The model has no derivative at this equilibrium, so linearisation says nothing of it."
 
@@ -90,7 +81,7 @@ def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Regio
             rows[i] = [tidy(entry, local, model._groups) for entry in row]
             continue
         equations = [substitute(change, known), *(solved if len(model.states) <= 4 else [])]
-        reduced = partial(_reduced, equations=equations, local=local, groups=model._groups)
+        reduced = partial(reduced_by, equations=equations, local=local, groups=model._groups)
         options = []
         present = state not in known and 0 not in local.signs(state)
         if not present or substitute(change, {state: sp.S.Zero}) != 0:
@@ -101,82 +92,6 @@ def reduced_jacobian(model: Model, known: dict[sp.Symbol, sp.Expr], local: Regio
             options.append(model._neutral + reduced(slope))
         rows[i] = [reduced(entry) if j != i else min(options, key=size) for j, entry in enumerate(row)]
     return sp.ImmutableMatrix(rows)
-
-
-def _reduced(entry: sp.Expr, equations: Sequence[sp.Expr], local: Region, groups: Sequence[sp.Expr]) -> sp.Expr:
-    if entry.is_Rational:
-        return entry
-    with suppress(GaveUp):
-        chart, normal = local.chart(entry, *equations), local.normal(entry)
-        if sum(map(len, chart.ring.fraction(normal))) > _MOST_TERMS_TO_REDUCE:
-            return entry
-        vanishing = []
-        for equation in equations:
-            factors = [poly for poly, k in chart.ring.factored(local.normal(equation))[1] if k > 0]
-            open_factors = [poly for poly in factors if 0 in chart.signs_of(poly)]
-            vanishing += open_factors if len(open_factors) == 1 and open_factors[0] not in vanishing else []
-        writer, best = Writer(chart, groups), chart.ring.factored(normal)
-        while True:
-            shortest = min([best, *_rewritings(best, vanishing, writer)], key=lambda option: _length(option, writer))
-            if shortest is best:
-                written = writer.fraction(*_multiplied(best, writer.ring.one))
-                return written if is_rational(written) and not is_rational(entry) else min(written, entry, key=size)
-            best = shortest
-    return entry
-
-
-def _multiplied(product: Product, one: Poly) -> Fraction:
-    constant, factors = product
-    top, bottom = ([power(poly, side * k) for poly, k in factors if side * k > 0] for side in (1, -1))
-    return lowest_terms(reduce(multiply, top, one * constant), reduce(multiply, bottom, one))
-
-
-def _length(product: Product, writer: Writer) -> float:
-    """As `Writer.length` would give for the top and the monic bottom, without multiplying them out.
-
-    A function counts for more, since a rational entry gives conditions that can be decided.
-    """
-    constant, factors = product
-    tops, bottoms = ([(poly, side * k) for poly, k in factors if side * k > 0] for side in (1, -1))
-    lead = math.prod(poly.leading_coefficient() ** k for poly, k in bottoms)
-    below = writer.length_of_product(1 / lead, bottoms) + 0.5 if bottoms else 0
-    functions = {index for poly, _ in factors for index in used(poly) if not writer.ring.generators[index].is_Symbol}
-    return writer.length_of_product(constant / lead, tops) + below + _FUNCTION * len(functions)
-
-
-def _rewritings(product: Product, vanishing: Sequence[Poly], writer: Writer) -> Iterator[Product]:
-    """The product with one variable eliminated by one equation: everywhere, or only inside sums."""
-    holders: dict[int, list[int]] = {}
-    for position, (poly, _) in enumerate(product[1]):
-        for index in used(poly):
-            holders.setdefault(index, []).append(position)
-    for equation in vanishing:
-        for index, degree in enumerate(equation.degrees()):
-            if index not in holders or degree != 1:
-                continue
-            rest, slope = coefficients(equation, index)
-            if 0 in writer.chart.signs_of(slope):
-                continue
-            sums = [position for position in holders[index] if len(product[1][position][0]) > 1]
-            for touched in [holders[index], sums] if 0 < len(sums) < len(holders[index]) else [holders[index]]:
-                with suppress(ZeroDivisionError):
-                    yield _replaced(product, touched, index, -rest, slope)
-
-
-def _replaced(product: Product, touched: Sequence[int], index: int, top: Poly, bottom: Poly) -> Product:
-    """With top/bottom for one generator, in some of the factors."""
-    constant, factors = product
-    parts = [item for position, item in enumerate(factors) if position not in touched]
-    for poly, exponent in (factors[position] for position in touched):
-        for new, k in (compose(poly, index, top, bottom), exponent), (bottom, -exponent * int(poly.degrees()[index])):
-            scale, pieces = factor(new)
-            constant *= scale**k
-            parts += [(piece, repeats * k) for piece, repeats in pieces]
-    merged: dict[str, tuple[Poly, int]] = {}
-    for poly, exponent in parts if constant != 0 else []:
-        text = str(poly)
-        merged[text] = poly, exponent + merged.get(text, (poly, 0))[1]
-    return constant, [item for item in merged.values() if item[1]]
 
 
 def characteristic_factors(block: sp.MatrixBase, region: Region, groups: Sequence[sp.Expr]) -> list[list[sp.Expr]]:
