@@ -1,0 +1,92 @@
+"""One test for each claim of a derivation file.
+
+pytest loads this in every project, so it imports nothing heavy until it has found a derivation.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from weedsym._claims.paper import Claim
+
+_IMPORTS = re.compile(rb"^(?:import|from) weedsym\b", re.MULTILINE)
+_MAKES_A_PAPER = re.compile(rb"^\w+(?: *:[^=\n]+)? *= *(?:\w+\.)?Paper\(", re.MULTILINE)
+_UNCOVERED = "weedsym uncovered"
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addini("weedsym_time_limit", "seconds for each claim of a weedsym derivation", default="20")
+
+
+def _is_derivation(path: Path, config: pytest.Config) -> bool:
+    if path.suffix != ".py" or path.name.startswith(("_", "conftest")):
+        return False
+    if not any(path.match(pattern) for pattern in config.getini("python_files")):
+        with suppress(OSError):
+            source = path.read_bytes().removeprefix(b"\xef\xbb\xbf")
+            return b"weedsym" in source and bool(_IMPORTS.search(source) and _MAKES_A_PAPER.search(source))
+    return False
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    # pytest takes a file that is named on the command line for a module, and asks the next hook.
+    return None if parent.session.isinitpath(file_path) else pytest_pycollect_makemodule(file_path, parent)
+
+
+def pytest_pycollect_makemodule(module_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    return Derivation.from_parent(parent, path=module_path) if _is_derivation(module_path, parent.config) else None
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    """The reports carry the list, since under xdist this process collects nothing."""
+    reports = [report for outcome in ("passed", "failed") for report in terminalreporter.stats.get(outcome, ())]
+    lists = {text for report in reports for key, text in getattr(report, "user_properties", ()) if key == _UNCOVERED}
+    if lists:
+        terminalreporter.section("labelled equations that no claim covers")
+        terminalreporter.line("\n".join(sorted(lists)))
+
+
+class Derivation(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        from weedsym._algebra.limits import checked_limit
+        from weedsym._claims.derivations import load_papers
+
+        try:
+            seconds = checked_limit(float(self.config.getini("weedsym_time_limit")))
+            papers = load_papers(self.path)
+        except ValueError as error:
+            raise self.CollectError(f"weedsym: {error}") from None
+        for name, paper in papers.items():
+            uncovered = "\n".join(f"{where}: {label}" for label, where in paper.uncovered)
+            for claim in paper:
+                label = claim.label if len(papers) == 1 else f"{name.rpartition('.')[2]}: {claim.label}"
+                item = ClaimTest.from_parent(self, name=label, claim=claim, seconds=seconds)
+                item.user_properties += [(_UNCOVERED, uncovered)] * bool(uncovered)
+                yield item
+
+
+class ClaimTest(pytest.Item):
+    def __init__(self, *, claim: "Claim", seconds: float, **others: Any) -> None:
+        super().__init__(**others)
+        self._claim, self._seconds = claim, seconds
+
+    def runtest(self) -> None:
+        from rich.console import Console
+
+        from weedsym._report.verdicts import print_claim
+
+        result = self._claim.check(self._seconds)
+        if not result.as_expected:
+            text = io.StringIO()
+            print_claim(Console(file=text, width=110, color_system=None), self.path.stem, result)
+            opening = f"{result.where or self.path.name}: {result.label} is {result.verdict}, not {result.expected}"
+            pytest.fail("\n".join([opening, *map(str.rstrip, text.getvalue().splitlines()[1:])]), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"{self.path.stem}: {self.name}"
