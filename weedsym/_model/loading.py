@@ -7,19 +7,20 @@ from typing import Any
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._model.programs import run_program
+from weedsym._model.sbml.flows import read_sbml
 from weedsym._model.toml_files import read_toml
 
 
 def load(path: str | PathLike[str]) -> Model:
-    """The model in a `.toml` or `.py` file. A `.py` file is a program, and is run."""
+    """The model in a `.toml`, SBML (`.xml`, `.sbml`) or `.py` file. A `.py` file is a program, and is run."""
     if not isinstance(path, str | PathLike):
         raise WeedsymError(f"Expected the path of a model file, but got {type(path).__name__}.")
     file = Path(path)
-    readers = {".toml": read_toml, ".py": _read_program}
+    readers = {".toml": read_toml, ".xml": read_sbml, ".sbml": read_sbml, ".py": _read_program}
     if not file.exists():
         raise WeedsymError(f"There is no file {file}. Check its name and folder.")
     if file.is_dir() or file.suffix.lower() not in readers:
-        raise WeedsymError(f"{file} is not a model file. Name a file that ends in {' or '.join(readers)}.")
+        raise WeedsymError(f"{file} is not a model file. Name a file that ends in {', '.join(readers)}.")
     return readers[file.suffix.lower()](file)
 
 

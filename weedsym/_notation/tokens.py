@@ -34,6 +34,8 @@ _SPELLINGS = {
     "TRUTH": "True False",
 }
 _KINDS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+RESERVED = frozenset({"pi", *filter(str.isalpha, _KINDS)})
+"""Words that text does not read as symbols."""
 _MARKS = sorted((spelling for spelling in _KINDS if not spelling.isalpha()), key=len, reverse=True)
 _TO_ASCII = str.maketrans(
     dict(zip(SUPERSCRIPTS + "⁺⁻−–", "0123456789+---", strict=True))

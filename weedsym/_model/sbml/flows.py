@@ -1,0 +1,76 @@
+"""The flow that an SBML file describes. SBML states no domain, so one is taken from the signs of its values."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import sympy as sp
+
+from weedsym._algebra.limits import GaveUp, within
+from weedsym._algebra.trees import by_name, nodes, substitute, symbols_in
+from weedsym._errors import WeedsymError
+from weedsym._model.files import read_text
+from weedsym._model.models import Flow
+from weedsym._model.sbml.components import Components
+from weedsym._model.sbml.documents import read_document
+
+SECONDS = 60
+
+
+def read_sbml(path: Path) -> Flow:
+    text = read_text(path)
+    try:
+        document = read_document(text)
+        return within(SECONDS, lambda: _flow(Components(document.getModel())))
+    except GaveUp as error:
+        raise WeedsymError(f"{path} is too large to read: {error}. Keep only the part that is needed.") from None
+    except WeedsymError as error:
+        raise WeedsymError(f"{path}: {error}") from None
+
+
+def _flow(parts: Components) -> Flow:
+    from weedsym._model.sbml.equations import Equations  # It imports libSBML, which is now known to be there.
+
+    equations = Equations(parts)
+    rates = equations.rates()
+    if not rates:
+        raise WeedsymError("nothing in it changes: it needs a reaction or a rate rule.")
+    used = symbols_in(sp.Tuple(*rates.values()))
+    parameters = by_name(used - {*rates, parts.time})
+    values = {symbol: value for symbol in parameters if (value := equations.value(symbol)) is not None}
+    start = {symbol: value for symbol in rates if (value := equations.value(symbol)) is not None}
+    domain = list(_domain(rates, values))
+    amounts = {parts.symbols[key] for key in parts.species}
+    nonnegative = _nonnegative_states(rates, values | start, amounts)
+    groups = {name: group for name, group in equations.groups.items() if group.args and symbols_in(group) <= used}
+    return Flow(
+        rates,
+        domain + [state >= 0 for state in nonnegative],
+        values,
+        nonnegative=len(nonnegative) == len(rates),
+        time=parts.time if parts.time in used else None,
+        names=groups,
+        start=start,
+    )
+
+
+def _domain(rates: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp.Symbol, sp.Expr]) -> Iterator[sp.Basic]:
+    written = set(nodes(*rates.values()))
+    for parameter, value in values.items():
+        if value.is_nonnegative:
+            yield parameter > 0 if value.is_positive else parameter >= 0
+            if 1 - parameter in written and (1 - value).is_positive:
+                yield parameter < 1
+
+
+def _nonnegative_states(
+    rates: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp.Symbol, sp.Expr], amounts: set[sp.Symbol]
+) -> list[sp.Symbol]:
+    """Of those that do not start below zero: the species, and the others whose rate plainly keeps them from it."""
+    kept = [state for state in rates if not values.get(state, sp.S.Zero).is_negative]
+    signed = [symbol for symbol, value in values.items() if symbol not in rates and value.is_nonnegative]
+    while True:
+        positive = {symbol: sp.Dummy(positive=True) for symbol in [*signed, *kept]}
+        still = [x for x in kept if x in amounts or substitute(rates[x], positive | {x: sp.S.Zero}).is_nonnegative]
+        if still == kept:
+            return kept
+        kept = still

@@ -1,0 +1,179 @@
+"""libSBML's syntax trees as SymPy expressions, with function definitions written out."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import libsbml
+import sympy as sp
+
+from weedsym._algebra.trees import per_node, size
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.sbml.operators import OF_CONDITIONS, OF_NUMBERS, divide
+from weedsym._notation import arithmetic
+from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_NESTING
+
+MOST_STEPS = 100_000
+MOST_SIZE = 20_000
+
+_OPERATORS = {
+    libsbml.AST_PLUS: "plus",
+    libsbml.AST_MINUS: "minus",
+    libsbml.AST_TIMES: "times",
+    libsbml.AST_DIVIDE: "divide",
+    libsbml.AST_POWER: "power",
+    libsbml.AST_FUNCTION_DELAY: "delay",  # A file may give a csymbol any name.
+    libsbml.AST_CSYMBOL_FUNCTION: "csymbol",
+    libsbml.AST_LAMBDA: "lambda",
+}
+_CONSTANTS = {
+    libsbml.AST_CONSTANT_E: sp.E,
+    libsbml.AST_CONSTANT_PI: sp.pi,
+    libsbml.AST_CONSTANT_TRUE: sp.true,
+    libsbml.AST_CONSTANT_FALSE: sp.false,
+    libsbml.AST_NAME_AVOGADRO: sp.Integer(602214179 * 10**15),  # The value that Level 3 fixes.
+}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What names, the time and rateOf mean where a formula stands."""
+
+    meaning: Callable[[str], sp.Expr]
+    time: sp.Expr
+    rate_of: Callable[[str], sp.Expr]
+    calls: tuple[str, ...] = ()
+
+
+def exact(value: float) -> sp.Rational:
+    """The shortest decimal that gives this double: the file's own, if that has at most 15 digits."""
+    if value - value != 0:
+        raise WeedsymError(f"{value} is not a finite number.")
+    return arithmetic.number(repr(value))
+
+
+class Formulas:
+    def __init__(self, functions: Mapping[str, Any]) -> None:
+        self._functions = functions
+        self._steps = 0
+
+    def expression(self, node: Any, scope: Scope) -> sp.Expr:
+        if node is None:
+            raise WeedsymError("its <math> is missing or empty.")
+        value = self._read(node, scope)
+        return value if isinstance(value, sp.Expr) else sp.Piecewise((1, value), (0, True))
+
+    def _condition(self, node: Any, scope: Scope) -> sp.Basic:
+        value = self._read(node, scope)
+        return OF_NUMBERS["neq"].build(value, sp.S.Zero) if isinstance(value, sp.Expr) else value
+
+    def _read(self, node: Any, scope: Scope) -> sp.Basic:
+        self._steps += 1
+        if self._steps > MOST_STEPS:
+            raise WeedsymError(f"with functions written out, the formulas have more than {MOST_STEPS} parts.")
+        kind = node.getType()
+        if kind in _CONSTANTS:
+            return _CONSTANTS[kind]
+        match kind:
+            case libsbml.AST_INTEGER | libsbml.AST_RATIONAL | libsbml.AST_REAL | libsbml.AST_REAL_E:
+                return _number(node)
+            case libsbml.AST_NAME:
+                return scope.meaning(node.getName() or "")
+            case libsbml.AST_NAME_TIME:
+                return scope.time
+            case libsbml.AST_FUNCTION_RATE_OF:
+                if [part.getType() for part in _children(node)] != [libsbml.AST_NAME] or scope.calls:
+                    raise WeedsymError("rateOf is supported only of one name, outside function definitions.")
+                return scope.rate_of(node.getChild(0).getName() or "")
+            case libsbml.AST_FUNCTION:
+                return self._call(node.getName() or "", _children(node), scope)
+            case libsbml.AST_FUNCTION_PIECEWISE:
+                return _bounded(self._piecewise(_children(node), scope))
+        return _bounded(self._operation(_OPERATORS.get(kind) or node.getName(), _operands(node), scope))
+
+    def _operation(self, name: str, operands: list[Any], scope: Scope) -> sp.Basic:
+        if name == "delay":
+            raise WeedsymError("delays are not supported. Replace the delay by a chain of stages.")
+        if (function := OF_CONDITIONS.get(name) or OF_NUMBERS.get(name)) is None:
+            raise WeedsymError(f"the MathML operator <{name}> is not supported here.")
+        if function.arity not in (None, len(operands)) or (name in ("min", "max") and not operands):
+            raise WeedsymError(f"<{name}> has {len(operands)} arguments, and needs {function.arity or 'some'}.")
+        read = self._condition if name in OF_CONDITIONS else self.expression
+        value = function.build(*[read(part, scope) for part in operands])
+        return arithmetic.checked(value) if isinstance(value, sp.Expr) else value
+
+    def _piecewise(self, parts: list[Any], scope: Scope) -> sp.Expr:
+        """Values and conditions alternate. A branch that cannot be taken is not read, for it may divide by zero."""
+        pieces = []
+        for index in range(0, len(parts), 2):
+            condition = self._condition(parts[index + 1], scope) if index + 1 < len(parts) else sp.true
+            if condition is not sp.false:
+                pieces.append((self.expression(parts[index], scope), condition))
+            if condition is sp.true:
+                break
+        if not pieces:
+            raise WeedsymError("no piece of a <piecewise> applies. Give it an <otherwise>.")
+        return sp.Piecewise(*pieces)
+
+    def _call(self, name: str, operands: list[Any], scope: Scope) -> sp.Basic:
+        if name not in self._functions:
+            raise unknown_name("function", name, self._functions)
+        if name in scope.calls:
+            raise WeedsymError(f"the function {name} is recursive: {' → '.join([*scope.calls, name])}.")
+        definition = self._functions[name]
+        names = [definition.getArgument(index).getName() for index in range(definition.getNumArguments())]
+        if definition.getBody() is None or len(set(names)) < len(names) or None in names:
+            raise WeedsymError(f"the function {name} needs a <lambda> with distinct arguments and a body.")
+        if len(names) != len(operands):
+            raise WeedsymError(f"the function {name} takes {len(names)} arguments, but is given {len(operands)}.")
+        given = {key: self._read(part, scope) for key, part in zip(names, operands, strict=True)}
+
+        def argument(key: str) -> sp.Expr:
+            if key not in given:
+                raise unknown_name("argument", key, given, f"the function {name}")
+            return given[key]
+
+        return self._read(definition.getBody(), replace(scope, meaning=argument, calls=(*scope.calls, name)))
+
+
+def _children(node: Any) -> list[Any]:
+    return [node.getChild(index) for index in range(node.getNumChildren())]
+
+
+def _operands(node: Any) -> list[Any]:
+    """libSBML stores a + b + c as (a + b) + c."""
+    parts = _children(node)
+    while parts and parts[0].getType() == node.getType() in (libsbml.AST_PLUS, libsbml.AST_TIMES):
+        parts[:1] = _children(parts[0])
+    return parts
+
+
+def _number(node: Any) -> sp.Expr:
+    match node.getType():
+        case libsbml.AST_INTEGER:
+            return sp.Integer(node.getInteger())
+        case libsbml.AST_RATIONAL:
+            return divide(sp.Integer(node.getNumerator()), sp.Integer(node.getDenominator()))
+        case libsbml.AST_REAL_E:
+            return exact(node.getMantissa()) * arithmetic.number(f"1e{node.getExponent()}")
+    return exact(node.getReal())
+
+
+@per_node
+def _depths(value: sp.Basic) -> tuple[int, int]:
+    """How deep operations lie inside one another, and how deep functions and powers do."""
+    inner = [_depths(part) for part in value.args] or [(0, 0)]
+    is_function = isinstance(value, sp.Function | sp.Min | sp.Max) or (value.is_Pow and value.exp != -1)
+    return 1 + max(depth for depth, _ in inner), is_function + max(functions for _, functions in inner)
+
+
+def _bounded(value: sp.Basic) -> sp.Basic:
+    """Rules and functions that use one another can double a formula at each step."""
+    depth, functions = _depths(value)
+    if depth > MAX_NESTING:
+        raise WeedsymError(f"written out, it is nested more than {MAX_NESTING} deep.")
+    if functions > MAX_FUNCTION_NESTING:
+        raise WeedsymError(f"written out, it nests functions and powers more than {MAX_FUNCTION_NESTING} deep.")
+    if size(value) > MOST_SIZE:
+        raise WeedsymError(f"written out, it has more than {MOST_SIZE} names and numbers.")
+    return value
