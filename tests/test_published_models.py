@@ -149,6 +149,10 @@ def test_hopeless_thresholds_are_refused_by_size(paper, parameter):
     assert {item.kind for item in found} == {"transcritical"}
 
 
+def test_a_quadratic_under_long_conditions_is_refused_by_size():
+    assert ws.thresholds(model("igp"), "K", time_limit=600).reason.endswith("fix other parameters")
+
+
 def test_fitted_decimals_in_exponents():
     sides = {"L": "6.598*A*exp(-0.01209*L - 0.01155*A)", "P": "0.7945*L", "A": "P*exp(-0.0047*A) + (1 - mua)*A"}
     found = ws.equilibria(ws.Map(sides, "0 < mua < 1"))

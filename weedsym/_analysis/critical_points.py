@@ -262,9 +262,11 @@ class Locator:
         weights, degree = self._weights(equation, x, inside), 1
         if len(weights) == 5 and not any(weights[1::2]) and inside.signs(x) == logic.POSITIVE:
             weights, degree = weights[::2], 2
-        if len(weights) != 3 or sum(map(size, weights)) > MOST_SIZE or _is_costly_to_clear(weights, chosen):
+        if len(weights) != 3 or sum(map(size, weights)) > MOST_SIZE:
             yield {}, solution.exists
             return
+        if _is_costly_to_clear(weights, chosen):
+            raise GaveUp(_TOO_LONG)
         c, b, a = weights
         outside, radicand = without_squares(b**2 - 4 * a * c, others, self.groups)
         for side in 1, -1:
