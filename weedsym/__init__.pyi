@@ -25,6 +25,7 @@ from ._errors import WeedsymError as WeedsymError
 from ._model.loading import load as load
 from ._model.models import Flow as Flow
 from ._model.models import Map as Map
+from ._notation.latex_reading.reading import parse_latex as parse_latex
 from ._numeric.functions import numeric as numeric
 from ._numeric.simulation import simulate as simulate
 from ._report.analysis import analyze as analyze

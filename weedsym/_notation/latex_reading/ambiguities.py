@@ -1,0 +1,116 @@
+"""What parses, but has a second reading that a mathematician might take."""
+
+import sympy as sp
+
+from weedsym._notation.grammar import Node
+from weedsym._notation.latex_reading.errors import ambiguity, quoted
+
+_TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+
+
+def unsigned(node: Node) -> Node:
+    while node.kind == "signed":
+        node = node.children[1]
+    return node
+
+
+def base_of(node: Node) -> Node:
+    return node.children[0] if node.kind == "power" else node
+
+
+def is_bare_call(node: Node) -> bool:
+    r"""Whether it is a function whose argument has no brackets, as \sin x."""
+    operand = node.children[-1] if node.kind == "call" else None
+    return operand is not None and operand.kind != "group"
+
+
+def with_multiple_angles(parts: tuple[Node, ...]) -> tuple[Node, ...]:
+    r"""A product with \sin 2x and \cos 2\pi t as one factor each."""
+    found: list[Node] = []
+    for part in parts:
+        call = found[-2] if len(found) > 1 and found[-1].kind == "BESIDE" and part.kind == "NAME" else None
+        if call and call.kind == "call" and call.children[0].value in _TRIGONOMETRIC:
+            angle = call.children[-1]
+            factors = angle.children if angle.kind == "product" else (angle,)
+            if factors[0].kind == "NUMBER" and (len(factors) == 1 or factors[-1].value == "π") and len(factors) < 5:
+                angle = Node("product", "", angle.start, part.end, (*factors, found.pop(), part))
+                found[-1] = call._replace(end=part.end, children=(*call.children[:-1], angle))
+                continue
+        found.append(part)
+    return tuple(found)
+
+
+class Ambiguities:
+    def __init__(self, text: str, meanings: dict[int, sp.Expr]) -> None:
+        self.text, self.meanings = text, meanings
+
+    def _quote(self, node: Node) -> str:
+        return quoted(self.text, node.start, node.end)
+
+    def in_product(self, parts: tuple[Node, ...]) -> None:
+        for index in range(1, len(parts), 2):
+            left, operator, right = unsigned(parts[index - 1]), parts[index], parts[index + 1]
+            is_scale = right.kind == "power" and left.kind == "NUMBER" and base_of(right).value == "10"
+            if index > 1 and parts[index - 2].kind == "OVER" and (operator.kind == "BESIDE" or is_scale):
+                a, b, c = map(self._quote, (parts[index - 3], parts[index - 1], right))
+                raise ambiguity(self.text, right.start, f"({a}/{b}) {c}", f"{a}/({b} {c})")
+            if is_bare_call(left) and (right.kind != "call" or operator.kind == "OVER" and not is_bare_call(right)):
+                head = quoted(self.text, left.start, left.children[-1].start)
+                x, y, sign = self._quote(left.children[-1]), self._quote(right), self._quote(operator)
+                sign = f" {sign} " if sign else " "
+                raise ambiguity(self.text, right.start, f"{head}({x}){sign}{y}", f"{head}({x}{sign}{y})")
+            if operator.kind == "BESIDE":
+                self._beside(left, right)
+
+    def _beside(self, left: Node, right: Node) -> None:
+        a, b = self._quote(left), self._quote(right)
+        number = right.children[0] if right.kind in ("power", "percentage") else right
+        if number.kind == "NUMBER" and (left.kind == "NUMBER" or (left.kind == "NAME" and right.kind != "power")):
+            joined = f"{a}{b}" if left.kind == "NUMBER" else f"{a}_{{{b}}}"
+            raise ambiguity(self.text, right.start, joined, rf"{a} \cdot {b}")
+        is_vulgar = right.kind == "fraction" and all(part.value.isdigit() for part in right.children[1:])
+        if left.kind == "NUMBER" and left.value.isdigit() and is_vulgar:
+            raise ambiguity(self.text, left.start, f"{a} + {b}", rf"{a} \cdot {b}")
+        if base_of(left).kind == "NAME" and self.meanings[left.start].is_Symbol and self._is_argument(right):
+            mend = rf"For the product, write \cdot. If {a}{b} is a name, give it an alias."
+            raise ambiguity(self.text, left.start, f"the function {a} at {b}", f"{a} times {b}", mend)
+
+    def _is_argument(self, node: Node) -> bool:
+        """Whether a product would not need these round brackets, or they hold a shifted time."""
+        group = base_of(node)
+        if group.kind != "group" or group.children[0].value != "(":
+            return False
+        inner = group.children[1]
+        if inner.kind == "NAME":
+            return node.kind != "power" or "^" not in inner.value
+        if inner.kind == "NUMBER":
+            return node.kind != "power" or inner.value.isdigit()
+        is_shift = inner.kind == "sum" and inner.children[0].kind == "NAME" and inner.children[0].value == "t"
+        return is_shift or (inner.kind == "listing" and node.kind == "group")
+
+    def in_power(self, base: Node, exponent: Node, value: sp.Expr) -> None:
+        written = self._quote(exponent)
+        is_declared_e = base.kind == "NAME" and base.value == "e" and self.meanings[base.start] is not sp.E
+        if is_declared_e and not value.is_Rational:
+            mend = r"Write \exp(…) for the one, or (e)^{…} for the other."
+            raise ambiguity(self.text, base.start, rf"\exp({written})", f"the name e to the power {written}", mend)
+        is_label = exponent.kind == "group" and exponent.children[1].kind in ("NAME", "NUMBER")
+        if is_label and exponent.children[0].value in "([" and not is_declared_e:
+            raise ambiguity(self.text, exponent.start, "a power", "a label or a derivative", "Drop the brackets.")
+
+    def in_call(self, call: Node, exponent: sp.Expr) -> None:
+        name, operand = call.children[0].value, call.children[-1]
+        if not (exponent.is_Integer and exponent > 0):
+            raise ambiguity(self.text, call.start, f"an inverse or iterate of {name}", f"a power of {name}(…)")
+        if operand.kind == "power" and base_of(operand).kind == "group":
+            x, n = self._quote(operand.children[0]), self._quote(operand.children[-1])
+            raise ambiguity(self.text, call.start, rf"(\{name}{x})^{{{n}}}", rf"\{name}({x}^{{{n}}})")
+
+    def in_chain(self, sides: tuple[Node, ...]) -> None:
+        r"""x = a \; y = b could be two equations."""
+        for side in sides[1:-1]:
+            for term in side.children if side.kind == "sum" else (side,):
+                for part in term.children if term.kind == "product" else ():
+                    if part.kind == "BESIDE" and part.value:
+                        mend = r"Write a comma or \cdot."
+                        raise ambiguity(self.text, part.start, "a further factor", "a new statement", mend)

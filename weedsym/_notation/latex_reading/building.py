@@ -1,0 +1,294 @@
+"""A syntax tree to SymPy expressions, tuples and matrices, through the guards of the text parser."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from weedsym._errors import WeedsymError
+from weedsym._notation import arithmetic
+from weedsym._notation.functions import OF_EXPRESSIONS
+from weedsym._notation.grammar import Node
+from weedsym._notation.latex_reading import rows
+from weedsym._notation.latex_reading.ambiguities import Ambiguities, with_multiple_angles
+from weedsym._notation.latex_reading.errors import LatexError, ambiguity, quoted, refusal
+from weedsym._notation.limits import MAX_LIST
+from weedsym._notation.lists import Chain, chains
+
+MAX_DETERMINANT = 5
+CONDITIONS = ("statement", "disjunction", "conjunction", "negation", "comparison", "TRUTH")
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
+_FENCES = {r"\lvert": "abs", r"\lfloor": "floor"}
+
+
+def is_condition(node: Node) -> bool:
+    if node.kind == "group":
+        return is_condition(node.children[1])
+    return node.kind in CONDITIONS or (node.kind == "listing" and any(map(is_condition, node.children[::2])))
+
+
+class Builder:
+    def __init__(self, text: str, meanings: dict[int, sp.Expr]) -> None:
+        self.text, self.meanings = text, meanings
+        self.ambiguities = Ambiguities(text, meanings)
+
+    def anything(self, node: Node) -> Any:
+        return self.condition(node) if is_condition(node) else self.value(node)
+
+    def value(self, node: Node) -> Any:
+        """An expression, a tuple or a matrix."""
+        parts = node.children
+        match node.kind:
+            case "NUMBER":
+                return self._build(node, arithmetic.number, node.value)
+            case "NAME":
+                return self.meanings[node.start]
+            case "percentage":
+                return self.value(parts[0]) / 100
+            case "sum":
+                return self._sum(node)
+            case "product" | "signed":
+                return self._term("+", node)
+            case "fraction":
+                return self._build(node, arithmetic.multiply, [self.scalar(parts[1]), self._reciprocal(parts[2])])
+            case "root":
+                order = self._reciprocal(parts[1]) if len(parts) == 3 else sp.S.Half
+                return self._build(node, arithmetic.power, self.scalar(parts[-1]), order)
+            case "power" | "transpose":
+                return self._power(node)
+            case "braces":
+                return self.value(parts[1])
+            case "group":
+                return self._group(node)
+            case "call":
+                return self._call(node)
+            case "table":
+                return self._table(node)
+            case "listing" if not is_condition(node):
+                return sp.Tuple(*map(self.scalar, self._items(node)))
+        raise self._error(node, f"Expected an expression, but '{self._quote(node)}' is a condition.")
+
+    def scalar(self, node: Node) -> sp.Expr:
+        value = self.value(node)
+        if _is_array(value):
+            raise self._error(node, f"Expected one expression, but '{self._quote(node)}' is a list or a matrix.")
+        return value
+
+    def _items(self, node: Node) -> tuple[Node, ...]:
+        if node.kind != "listing":
+            return (node,)
+        for index, comma in enumerate(node.children):
+            neighbours = node.children[index - 1], node.children[min(index + 1, len(node.children) - 1)]
+            if comma.value == r"\quad" and not all(part.kind == "comparison" for part in neighbours):
+                mend = r"Write \times or a comma."
+                raise ambiguity(self.text, comma.start, "a product that goes on", "something separate", mend)
+        return node.children[::2]
+
+    def _reciprocal(self, node: Node) -> sp.Expr:
+        return self._build(node, arithmetic.power, self.scalar(node), sp.S.NegativeOne)
+
+    def _sum(self, node: Node) -> Any:
+        signs = ["+", *(sign.value for sign in node.children[1::2])]
+        terms = [self._term(sign, term) for sign, term in zip(signs, node.children[::2], strict=True)]
+        if not any(map(_is_array, terms)):
+            return self._build(node, arithmetic.add, terms)
+        if not all(isinstance(term, sp.MatrixBase) and term.shape == terms[0].shape for term in terms):
+            raise self._error(node, "A matrix can be added only to one of the same shape.")
+        entries = [self._build(node, arithmetic.add, entries) for entries in zip(*terms, strict=True)]
+        return sp.ImmutableMatrix(*terms[0].shape, entries)
+
+    def _term(self, sign: str, node: Node) -> Any:
+        """One product, signs included, since SymPy would multiply a lone sign into the bracket after it."""
+        parts = with_multiple_angles(node.children) if node.kind == "product" else (node,)
+        self.ambiguities.in_product(parts)
+        negative, factors = sign == "-", []
+        for index in range(0, len(parts), 2):
+            part = parts[index]
+            while part.kind == "signed":
+                negative ^= part.children[0].value == "-"
+                part = part.children[1]
+            factors.append(self._reciprocal(part) if index and parts[index - 1].kind == "OVER" else self.value(part))
+        factors += [sp.S.NegativeOne] * negative
+        if len(factors) == 1:
+            return factors[0]
+        arrays = [factor for factor in factors if _is_array(factor)]
+        if not arrays:
+            return self._build(node, arithmetic.multiply, factors)
+        if len(arrays) > 1 or isinstance(arrays[0], sp.Tuple):
+            raise self._error(node, "A product can hold one matrix and no list. Multiply it out.")
+        scale = self._build(node, arithmetic.multiply, [factor for factor in factors if not _is_array(factor)])
+        return arrays[0].applyfunc(lambda entry: self._build(node, arithmetic.multiply, [scale, entry]))
+
+    def _power(self, node: Node) -> Any:
+        base, exponent = self.value(node.children[0]), node.children[-1]
+        if _is_array(base) and (node.kind == "transpose" or (exponent.kind, exponent.value) == ("NAME", "T")):
+            return sp.ImmutableMatrix(base) if isinstance(base, sp.Tuple) else base.T
+        if node.kind == "transpose":
+            raise self._error(exponent, "Only a vector or a matrix can be transposed, and no derivative is taken.")
+        if _is_array(base):
+            raise self._error(node, "A power or an inverse of a matrix is not read. Multiply it out.")
+        value = self.scalar(exponent)
+        self.ambiguities.in_power(node.children[0], exponent, value)
+        return self._build(node, arithmetic.power, base, value)
+
+    def _inside(self, group: Node) -> Node:
+        opening, inner, closing = group.children
+        if rows.PAIRS[opening.value] != closing.value:
+            raise self._error(closing, f"This '{self._quote(closing)}' does not match '{self._quote(opening)}'.")
+        return inner
+
+    def _group(self, node: Node) -> Any:
+        inner, opening = self._inside(node), node.children[0].value
+        if opening == r"\{" and inner.kind == "listing":
+            raise self._error(node, "A set is not read. For a vector, write round brackets.")
+        if opening not in _FENCES:
+            return self.value(inner)
+        if (
+            opening == r"\lvert"
+            and inner.kind == "table"
+            and inner.children[0].value in (rows.ARRAY, r"\begin{matrix}")
+        ):
+            return self._determinant(inner, self.value(inner))
+        value = self._build(node, OF_EXPRESSIONS[_FENCES[opening]].build, self.scalar(inner))
+        return self._build(node, arithmetic.checked, value)
+
+    def _call(self, node: Node) -> sp.Expr:
+        head, *scripts, operand = node.children
+        script = {mark.kind: part for mark, part in zip(scripts[::2], scripts[1::2], strict=True)}
+        exponent = self.scalar(script["POWER"]) if "POWER" in script else sp.S.One
+        self.ambiguities.in_call(node, exponent)
+        function = OF_EXPRESSIONS["atan" if head.value == "arctan" else head.value]
+        is_bracketed = operand.kind == "group" and operand.children[0].value not in _FENCES
+        arguments = self._items(self._inside(operand)) if is_bracketed else (operand,)
+        if (function.arity == 1) != (len(arguments) == 1):
+            wanted = "one argument" if function.arity else "two or more arguments"
+            raise self._error(node, f"{head.value} takes {wanted}.")
+        value = self._build(node, function.build, *map(self.scalar, arguments))
+        value = self._build(node, arithmetic.checked, value)
+        if "BASE" in script:
+            if head.value != "log":
+                raise self._error(script["BASE"], r"Of the functions, only \log can have a subscript.")
+            scale = self._build(node, arithmetic.checked, self._build(node, sp.log, self.scalar(script["BASE"])))
+            value = self._build(
+                node, arithmetic.multiply, [value, self._build(node, arithmetic.power, scale, -sp.S.One)]
+            )
+        return value if exponent == 1 else self._build(node, arithmetic.power, value, exponent)
+
+    def _table(self, node: Node) -> Any:
+        kind, lines = node.children[0].value, [row.children[1:] for row in node.children[1:-1]]
+        width = 2 if kind == rows.CASES else len(lines[0])
+        for line in lines:
+            if len(line) != width:
+                raise self._error(line[0], f"Expected {width} entries in this row, but it has {len(line)}.")
+        if kind == rows.CASES:
+            pairs = [(self.scalar(value), self.condition(where)) for value, where in lines]
+            return self._build(node, lambda: sp.Piecewise(*pairs, evaluate=False))
+        matrix = sp.ImmutableMatrix([[self.scalar(entry) for entry in line] for line in lines])
+        return self._determinant(node, matrix) if kind == r"\begin{vmatrix}" else matrix
+
+    def _determinant(self, node: Node, matrix: sp.ImmutableMatrix) -> sp.Expr:
+        """By the first row, and not multiplied out."""
+        if not matrix.is_square or matrix.rows > MAX_DETERMINANT:
+            raise self._error(node, f"A determinant must be square, with at most {MAX_DETERMINANT} rows.")
+        if self.text.count(r"\begin", node.start, node.end) > 1:
+            raise self._error(node, "A determinant cannot hold a table. Name its parts.")
+        if matrix.rows == 1:
+            return matrix[0, 0]
+        minors = [self._determinant(node, matrix.minor_submatrix(0, k)) for k in range(matrix.cols)]
+        terms = [[sp.Integer(-1) ** k, matrix[0, k], minor] for k, minor in enumerate(minors)]
+        return self._build(node, arithmetic.add, [self._build(node, arithmetic.multiply, term) for term in terms])
+
+    def condition(self, node: Node) -> Boolean:
+        parts = node.children
+        match node.kind:
+            case "TRUTH":
+                return sp.false if node.value == "false" else sp.true
+            case "comparison":
+                return self._chain(Chain.of(node))
+            case "listing":
+                return self._build(node, sp.And, *map(self._chain, self._chains(node)))
+            case "negation":
+                return self._build(node, sp.Not, self.condition(parts[1]))
+            case "conjunction" | "disjunction":
+                self._refuse_mixed(node)
+                return self._build(node, sp.And if node.kind == "conjunction" else sp.Or, *self.conditions(node))
+            case "statement":
+                arrows = {arrow.value for arrow in parts[1::2]}
+                if len(parts) > 3 and arrows != {"iff"}:
+                    raise ambiguity(self.text, parts[3].start, "(A ⇒ B) ⇒ C", "two steps", "Add brackets.")
+                return self._build(node, sp.Equivalent if arrows == {"iff"} else sp.Implies, *self.conditions(node))
+            case "group" if parts[0].value not in _FENCES:
+                return self.condition(self._inside(node))
+        raise self._error(node, f"Expected a condition, but got '{self._quote(node)}'.")
+
+    def conditions(self, node: Node) -> list[Boolean]:
+        return [self.condition(part) for part in node.children[::2]]
+
+    def _refuse_mixed(self, node: Node) -> None:
+        if node.kind == "disjunction" and any(part.kind in ("conjunction", "listing") for part in node.children):
+            raise ambiguity(self.text, node.children[1].start, "(A and B) or C", "A and (B or C)", "Add brackets.")
+
+    def _chains(self, node: Node) -> list[Chain]:
+        items = self._items(node)
+        if any(comma.value != "," for comma in node.children[1::2]) and all(map(is_condition, items)):
+            return [Chain.of(item) for item in items]
+        try:
+            return list(chains(self.text, items))
+        except WeedsymError as error:
+            reason = str(error).rpartition(" at character ")[2].partition(". ")[2]
+            raise self._error(node, reason or str(error)) from None
+
+    def _chain(self, chain: Chain) -> Boolean:
+        first = chain.sides[0][0]
+        if not chain.relations:
+            return self.condition(first)
+        if chain.relations.count("!=") > 1:
+            raise ambiguity(self.text, first.start, "that neighbours differ", "that all differ", "Use 'and'.")
+        self.ambiguities.in_chain(tuple(side[0] for side in chain.sides))
+        links = [
+            (left, relation, right)
+            for index, relation in enumerate(chain.relations)
+            for left in chain.sides[index]
+            for right in chain.sides[index + 1]
+        ]
+        if len(links) > MAX_LIST:
+            raise self._error(first, f"This stands for more than {MAX_LIST} relations. Split it.")
+        relations = [self._relation(*link) for link in links]
+        return relations[0] if len(relations) == 1 else self._build(first, sp.And, *relations)
+
+    def _relation(self, left: Node, relation: str, right: Node) -> Boolean:
+        if relation == r"\in":
+            return self._membership(left, right)
+        if relation == "approx":
+            raise self._error(right, "An approximation is neither true nor false. Give the number on its own.")
+        read = self.value if relation == "=" else self.scalar
+        sides = read(left), read(right)
+        return self._build(left, lambda: _RELATIONS[relation](*sides, evaluate=False))
+
+    def _membership(self, member: Node, interval: Node) -> Boolean:
+        ends = self._items(interval.children[1]) if interval.kind == "group" else ()
+        if len(ends) != 2 or interval.children[0].value not in "([" or interval.children[2].value not in ")]":
+            raise self._error(interval, r"Expected an interval after \in, such as (0, 1].")
+        below = self._relation(ends[0], "<" if interval.children[0].value == "(" else "<=", member)
+        above = self._relation(member, "<" if interval.children[2].value == ")" else "<=", ends[1])
+        return self._build(member, sp.And, below, above)
+
+    def _build(self, node: Node, build: Callable[..., Any], *arguments: object) -> Any:
+        """Call `build`, and place any fault at the node."""
+        try:
+            return build(*arguments)
+        except WeedsymError as error:
+            raise self._error(node, str(error)) from None
+        except (ArithmeticError, TypeError, ValueError, NotImplementedError, RecursionError) as error:
+            raise self._error(node, f"SymPy cannot form '{self._quote(node)}'. Simplify it.") from error
+
+    def _quote(self, node: Node) -> str:
+        return quoted(self.text, node.start, node.end)
+
+    def _error(self, node: Node, reason: str) -> LatexError:
+        return refusal(self.text, node.start, reason)
+
+
+def _is_array(value: object) -> bool:
+    return isinstance(value, sp.MatrixBase | sp.Tuple)

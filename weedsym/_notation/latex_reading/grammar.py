@@ -1,0 +1,97 @@
+"""Tokens to a syntax tree. BESIDE stands between factors with no sign, and BEGIN and END around an argument."""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from weedsym._notation.grammar import Node
+from weedsym._notation.latex_reading.errors import quoted, refusal
+from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LIST, MAX_NESTING
+
+if TYPE_CHECKING:
+    from lark import Lark
+
+_GRAMMAR = """
+?statement: disjunction (ARROW disjunction)*
+?disjunction: conjunction (OR conjunction)*
+?conjunction: listing (AND listing)*
+?listing: negation (COMMA negation)*
+?negation: NOT negation | comparison
+?comparison: sum (RELATION sum)*
+?sum: product (SIGN product)*
+?product: signed ((TIMES | OVER | BESIDE) signed)*
+?signed: SIGN signed | power
+?power: atom POWER argument | atom TRANSPOSE -> transpose | atom | call
+call: FUNCTION (BASE argument)? (POWER argument)? power
+?atom: NUMBER | NAME | TRUTH | group | table
+    | NUMBER PERCENT -> percentage
+    | FRAC argument argument -> fraction
+    | ROOT argument argument? -> root
+    | BRACES argument -> braces
+group: OPEN statement CLOSE
+argument: BEGIN statement END
+table: TABLE row+ FINISH
+row: ROW argument+
+
+%declare ARROW OR AND COMMA NOT RELATION SIGN TIMES OVER BESIDE POWER TRANSPOSE FUNCTION BASE NUMBER NAME TRUTH
+%declare PERCENT FRAC ROOT BRACES OPEN CLOSE BEGIN END TABLE ROW FINISH
+"""
+
+
+def syntax_tree(text: str, tokens: list[Node]) -> Node:
+    import lark
+
+    parser = _parser().parse_interactive()
+    for token in [*tokens, Node("$END", "", len(text), len(text))]:
+        try:
+            tree = parser.feed_token(lark.Token(token.kind, token))
+        except lark.UnexpectedToken as error:
+            raise refusal(text, token.start, _unexpected(text, token, error.expected)) from None
+    _check_shape(text, _node(tree))
+    return _node(tree)
+
+
+@cache
+def _parser() -> "Lark":
+    from lark import Lark, Transformer, Tree
+
+    class ToNodes(Transformer):
+        def __default__(self, data: str, children: list[Any], meta: Any) -> Any:
+            if data.startswith("_"):  # Lark's own rules for repetition, which it splices into their parent.
+                return Tree(data, children)
+            nodes = tuple(map(_node, children))
+            return nodes[1] if data == "argument" else Node(str(data), "", nodes[0].start, _end(nodes), nodes)
+
+    return Lark(_GRAMMAR, start="statement", parser="lalr", lexer="basic", transformer=ToNodes())
+
+
+def _end(nodes: tuple[Node, ...]) -> int:
+    return max(node.end for node in nodes)
+
+
+def _node(part: Any) -> Node:
+    return part if isinstance(part, Node) else part.value
+
+
+def _unexpected(text: str, token: Node, expected: set[str]) -> str:
+    written = "" if token.kind in ("END", "FINISH", "ROW") else quoted(text, token.start, token.end)
+    if "NUMBER" in expected or "ROW" in expected:
+        return "A number, a name or a bracket is missing" + (f" before '{written}'." if written else ".")
+    if token.kind == "CLOSE":
+        return f"This '{written}' closes nothing."
+    return f"'{written}' cannot stand here." if written else "A bracket is not closed."
+
+
+def _check_shape(text: str, tree: Node) -> None:
+    pending = [(tree, 0, 0)]
+    while pending:
+        node, depth, functions = pending.pop()
+        if depth > MAX_NESTING:
+            raise refusal(text, node.start, f"It is nested more than {MAX_NESTING} deep. Name its parts.")
+        if functions > MAX_FUNCTION_NESTING:
+            reason = f"Functions and powers are nested more than {MAX_FUNCTION_NESTING} deep. Name its parts."
+            raise refusal(text, node.start, reason)
+        if node.kind not in ("sum", "product") and len(node.children) > 2 * MAX_LIST:
+            raise refusal(text, node.start, f"This list has more than {MAX_LIST} items. Split it.")
+        is_fence = node.kind == "group" and node.children[0].value in (r"\lvert", r"\lfloor")
+        functions += is_fence or node.kind in ("call", "power", "root", "table")
+        pending += [(child, depth + 1, functions) for child in node.children]
