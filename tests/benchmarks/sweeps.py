@@ -122,7 +122,7 @@ def lsoda(*arguments):
 
 
 def reference(*arguments):
-    return solve_ivp(*arguments, rtol=3e-14)
+    return solve_ivp(*arguments, method="LSODA", rtol=1e-13)
 
 
 TOOLS = {tool.__name__: tool for tool in (weedsym, loop, c, pynamicalsys, solve_ivp, lsoda, reference)}

@@ -1,6 +1,7 @@
 """Starts, parameter values and times as arrays of floats, checked against the model's domain."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -101,8 +102,8 @@ def require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple[
 def _holds(condition: Formula, numbers: Mapping[sp.Expr, Any]) -> Any:
     if isinstance(condition, logic.Sign):
         value = numbers[condition.expression]
-        on_edge = 0 in condition.allowed and np.abs(value) < _ROUNDING
-        return np.isin(np.sign(value), list(condition.allowed)) | on_edge
+        tests = [value * sign > 0 if sign else np.abs(value) < _ROUNDING for sign in condition.allowed]
+        return reduce(np.logical_or, tests)
     parts = np.broadcast_arrays(*(_holds(part, numbers) for part in condition.parts))
     return np.all(parts, axis=0) if isinstance(condition, logic.AllOf) else np.any(parts, axis=0)
 

@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-LANES = 64  # Members stepped together. Their states stay in the fastest cache.
+LANES = 128  # Members stepped together. Their states stay in the fastest cache.
 
 # Rows of the Runge–Kutta tableau, below those of its stages. Each row weighs the stages' rates.
 STAGES, LAST = 16, 12  # Stage LAST is at the new state. Those after it serve only to interpolate.
-ERROR_5, ERROR_3, RATE_GAP, STATE_GAP, CLOCK, CURVE = range(STAGES, STAGES + 6)
+ERROR_5, ERROR_3, WIGGLE, RATE_GAP, STATE_GAP, CLOCK, CURVE = range(STAGES, STAGES + 7)
 DEGREE = 7
 
 # What a member of a flow carries between calls, before its states, its tolerances and its constants.
@@ -65,10 +65,13 @@ def many_orbits(parts: Parts) -> Callable[..., int]:
         for first in range(0, members, LANES):
             base, width, row = first * (size + fixed + 1), min(LANES, members - first), first_row
             for time in range(now, stop):
+                all_finite = True
                 for lane in range(base, base + width):
                     x = evaluate(float(time), states(work, lane, LANES), constants(work, lane + size * LANES, LANES))
                     store(work, lane, LANES, x)
-                    if not finite(x):
+                    all_finite &= finite(x)
+                for lane in range(base, base if all_finite else base + width):
+                    if not finite(states(work, lane, LANES)):
                         lost = lane + (size + fixed) * LANES
                         work[lost] = work[lost] if work[lost] <= time else time + 1.0
                 if times[row] == time + 1:
@@ -81,7 +84,7 @@ def many_orbits(parts: Parts) -> Callable[..., int]:
 
 
 def flow_members(parts: Parts) -> Callable[..., int]:
-    evaluate, states, constants, store, _, size, results, fixed = parts
+    evaluate, states, constants, store, finite, size, results, fixed = parts
     trial, curve = STAGES * results, STAGES * results + size  # Where these lie in `k`, after the rates.
 
     def advance(
@@ -96,6 +99,9 @@ def flow_members(parts: Parts) -> Callable[..., int]:
                 total += table[weights * STAGES + stage] * k[stage * results + index]
             return total
 
+        def square(x: float) -> float:
+            return x * x
+
         end = times[rows - 1]
         while member < members and steps > 0:
             at, steps = member * (HEAD + 2 * size + fixed), steps - 1
@@ -105,7 +111,7 @@ def flow_members(parts: Parts) -> Callable[..., int]:
                 continue
             after = min(time + min(work[at + STEP], longest), end)
             h, c = after - time, constants(work, y + 2 * size, 1)
-            error, stiff, broken = 0.0, False, after == time
+            broken = after == time
             for stage in range(STAGES):
                 for i in range(size):
                     k[trial + i] = work[y + i] + h * weighed(stage, stage, i)
@@ -113,23 +119,21 @@ def flow_members(parts: Parts) -> Callable[..., int]:
                 store(k, stage * results, 1, evaluate(clock, states(k, trial, 1), c))
                 for i in range(size, results):
                     broken |= k[stage * results + i] != k[i]
-                if stage == LAST:
-                    fifth = third = rate_gap = state_gap = 0.0
-                    for i in range(size):
-                        scale = work[y + size + i] + rtol * max(abs(work[y + i]), abs(k[trial + i]))
-                        fifth += (weighed(ERROR_5, LAST + 1, i) / scale) ** 2 + 0.0 * k[trial + i]
-                        third += (weighed(ERROR_3, LAST + 1, i) / scale) ** 2
-                        rate_gap += (weighed(RATE_GAP, LAST + 1, i) / scale) ** 2
-                        state_gap += (weighed(STATE_GAP, LAST + 1, i) / scale) ** 2
-                    error = h * fifth / math.sqrt(fifth + 0.01 * third + 1e-300) + 0.0 * third
-                    stiff = rate_gap > STIFF**2 * state_gap and end - time > MANY_STEPS * h
-                    if not error <= 1 or times[row] > after:
-                        break
+            fifth = third = wiggle = rate_gap = state_gap = 0.0
+            for i in range(size):
+                for power in range(DEGREE):
+                    k[curve + i * DEGREE + power] = h * weighed(CURVE + power, STAGES, i)
+                k[trial + i] = work[y + i] + k[curve + i * DEGREE]
+                scale = work[y + size + i] + rtol * max(abs(work[y + i]), abs(k[trial + i]))
+                fifth += square(weighed(ERROR_5, STAGES, i) / scale)
+                third += square(weighed(ERROR_3, STAGES, i) / scale)
+                wiggle += square(weighed(WIGGLE, STAGES, i) / scale)
+                rate_gap += square(weighed(RATE_GAP, STAGES, i) / scale)
+                state_gap += square(weighed(STATE_GAP, STAGES, i) / scale)
+            error = h * (fifth / math.sqrt(fifth + 0.01 * third + 1e-300) + math.sqrt(wiggle))
+            if not (third < math.inf and finite(states(k, trial, 1))):
+                error = math.nan
             if error <= 1:
-                for i in range(size if times[row] <= after else 0):
-                    for power in range(DEGREE):
-                        k[curve + i * DEGREE + power] = h * weighed(CURVE + power, STAGES, i)
-                    broken |= not math.isfinite(k[curve + i * DEGREE])
                 while row < rows and times[row] <= after:
                     share = (times[row] - time) / h
                     for i in range(size):
@@ -139,10 +143,11 @@ def flow_members(parts: Parts) -> Callable[..., int]:
                         out[(member * rows + row) * size + i] = work[y + i] + rise
                     row += 1
                 for i in range(size):
-                    work[y + i] += h * weighed(LAST, LAST, i)
+                    work[y + i] = k[trial + i]
                 work[at + TIME], work[at + ROW] = time if broken else after, row
             growth = 0.9 / math.sqrt(math.sqrt(math.sqrt(error)))
             work[at + STEP] = h * (min(growth, 6.0) if growth > 0.2 else 0.2)
+            stiff = rate_gap > STIFF * STIFF * state_gap and end - time > MANY_STEPS * h
             strain = work[at + STRAIN] + (1 if stiff or h < SHORTEST * end else -1)
             work[at + STRAIN] = MOST_STRAIN if broken else max(strain, 0.0)
         return member

@@ -17,6 +17,7 @@ from weedsym._numeric.programs import Program
 from weedsym._numeric.systems import Floats
 
 _FIRST_STEP = 1e-6  # Of the whole time.
+_WIGGLE_WEIGHT = 1e-3
 _MOST_INTERPOLATED = 2**14
 _SIGNATURE = "float64* int64 int64 int64 float64* float64* float64* int64 float64* float64 float64"
 
@@ -32,6 +33,8 @@ def _tableau() -> Floats:
     table[kernels.RATE_GAP], table[kernels.STATE_GAP] = unit[LAST] - unit[LAST - 1], table[LAST] - table[LAST - 1]
     table[CLOCK] = [*method.C, 1, *method.C_EXTRA]
     table[CURVE:] = [table[LAST], unit[0] - table[LAST], 2 * table[LAST] - unit[0] - unit[LAST], *method.D]
+    # Near a stable point the steps grow long, and are exact only at their ends. So the curve's last term is held down.
+    table[kernels.WIGGLE] = _WIGGLE_WEIGHT * table[-1]
     return table
 
 
@@ -72,26 +75,19 @@ def _step(program: Program, work: Floats, members: Any, times: Floats, out: Floa
     after = np.minimum(time + np.minimum(work[STEP], longest), end)
     h, results = after - time, np.empty((STAGES, program.results, len(members)))
     rates, marks = results[:, :size], results[:, size:]
-
-    def evaluate(stages: range) -> Floats:
-        for stage in stages:
-            trial = y + h * _weighed(stage, rates[:stage])
-            for index, part in enumerate(program.on_arrays(time + h * _tableau()[CLOCK, stage], trial, constants)):
-                results[stage, index] = part
-        return trial
-
-    new = evaluate(range(LAST + 1))
-    error, stiff = _error(rates[: LAST + 1], atol + rtol * np.maximum(np.abs(y), np.abs(new)), h)
+    for stage in range(STAGES):
+        trial = y + h * _weighed(stage, rates[:stage])
+        for index, part in enumerate(program.on_arrays(time + h * _tableau()[CLOCK, stage], trial, constants)):
+            results[stage, index] = part
+    curve = np.array([y, *(h * _weighed(CURVE + power, rates) for power in range(DEGREE))])
+    new = y + curve[1]
+    error, stiff = _error(rates, atol + rtol * np.maximum(np.abs(y), np.abs(new)), h)
     error[~np.isfinite(new).all(axis=0)] = np.nan
-    broken = (after == time) | (marks[: LAST + 1] != marks[0]).any(axis=(0, 1))
+    broken = (after == time) | (marks != marks[0]).any(axis=(0, 1))
     strained = (stiff & (end - time > kernels.MANY_STEPS * h)) | (h < kernels.SHORTEST * end)
     rows = np.where(error <= 1, times.searchsorted(after, side="right"), work[ROW]).astype(int)
-    if (counts := rows - work[ROW].astype(int)).any():
-        evaluate(range(LAST + 1, STAGES))
-        curve = np.array([y, *(h * _weighed(CURVE + power, rates) for power in range(DEGREE))])
-        broken |= (counts > 0) & (~np.isfinite(curve[1]).all(axis=0) | (marks != marks[0]).any(axis=(0, 1)))
-        for owner, row in _passed(rows, counts):
-            out[members[owner], row] = _on_curve(curve.take(owner, axis=2), (times[row] - time[owner]) / h[owner]).T
+    for owner, row in _passed(rows, rows - work[ROW].astype(int)):
+        out[members[owner], row] = _on_curve(curve.take(owner, axis=2), (times[row] - time[owner]) / h[owner]).T
     taken = (error <= 1) & ~broken
     y[:], work[TIME], work[ROW] = np.where(taken, new, y), np.where(taken, after, time), rows
     work[STEP] = h * np.minimum(np.fmax(0.9 / np.sqrt(np.sqrt(np.sqrt(error))), 0.2), 6.0)
@@ -101,9 +97,9 @@ def _step(program: Program, work: Floats, members: Any, times: Floats, out: Floa
 
 def _error(rates: Floats, scale: Floats, h: Floats) -> tuple[Floats, Any]:
     """Each member's error as a share of its tolerance, and whether its step is long for its fastest decay."""
-    rows = (kernels.ERROR_5, kernels.ERROR_3, kernels.RATE_GAP, kernels.STATE_GAP)
-    fifth, third, rate_gap, state_gap = (((_weighed(row, rates) / scale) ** 2).sum(axis=0) for row in rows)
-    error = h * fifth / np.sqrt(fifth + 0.01 * third + 1e-300)
+    rows = (kernels.ERROR_5, kernels.ERROR_3, kernels.WIGGLE, kernels.RATE_GAP, kernels.STATE_GAP)
+    fifth, third, wiggle, rate_gap, state_gap = (((_weighed(row, rates) / scale) ** 2).sum(axis=0) for row in rows)
+    error = h * (fifth / np.sqrt(fifth + 0.01 * third + 1e-300) + np.sqrt(wiggle))
     return np.where(np.isfinite(third), error, np.nan), rate_gap > kernels.STIFF**2 * state_gap
 
 

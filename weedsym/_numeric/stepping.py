@@ -78,8 +78,10 @@ def _in_blocks(columns: Sequence[Any], members: int) -> Floats:
     blocks = -(-members // LANES)
     room = np.empty(blocks * len(columns) * LANES + _LINE)
     work = room[-room.ctypes.data // room.itemsize % _LINE :][: len(room) - _LINE].reshape(blocks, len(columns), LANES)
+    flat = np.zeros(blocks * LANES)
     for index, column in enumerate(columns):
-        work[:, index] = np.resize(column, (len(work), LANES)) if np.ndim(column) else column
+        flat[:members] = column
+        work[:, index] = flat.reshape(blocks, LANES)
     return work
 
 
