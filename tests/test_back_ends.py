@@ -152,6 +152,12 @@ def test_only_stiff_and_diverging_members_fall_back(back_end, fallen_back):
 
 
 def test_only_members_that_switch_fall_back(back_end, fallen_back):
+    run = ws.simulate(ws.Flow({x: sp.Piecewise((1, x < a), (3, True))}), [0], 2, {a: [1, *range(3, 11)]})
+    assert fallen_back == [1]
+    assert_allclose(run["x"][:, -1], [4] + [2] * 8, rtol=1e-8)
+
+
+def test_a_batch_does_not_step_over_a_short_season(fallen_back):
     model = ws.Flow({x: sp.Piecewise((1, sp.Abs(t - a) < 0.001), (0, True))}, time=t)
     run = ws.simulate(model, [0], 100, {a: [33.3, *range(200, 208)]})
     assert fallen_back == [33.3]

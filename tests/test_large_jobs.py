@@ -18,7 +18,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import weedsym as ws
 from weedsym._algebra.limits import GaveUp, within
-from weedsym._numeric import compiling, kernels, memory
+from weedsym._numeric import compiling, memory
 from weedsym._numeric.systems import System
 
 LOGISTIC = ws.Map({"x": "r*x*(1 - x)"}, ["r > 0"], {"r": 3.9}, start={"x": 0.3})
@@ -92,11 +92,12 @@ def test_a_flow_is_cached_too(folder, monkeypatch):
     assert len(list(folder.iterdir())) == 1
 
 
+@needs_numba
 def test_the_switch_and_a_broken_numba_leave_numpy(monkeypatch):
     monkeypatch.setattr(compiling, "_loaded", {})
     monkeypatch.setitem(sys.modules, "llvmlite", None)
-    assert compiling.compiled(System.of(LOGISTIC).program, kernels.one_orbit, "") is None
-    assert_allclose(ws.simulate(LOGISTIC, None, 3_000, {"r": np.full(20_000, 2.5)}, keep=1)["x"], 0.6)
+    with pytest.warns(RuntimeWarning, match="numba failed"):
+        assert_allclose(ws.simulate(LOGISTIC, None, 3_000, {"r": np.full(20_000, 2.5)}, keep=1)["x"], 0.6)
     monkeypatch.setenv("WEEDSYM_NUMBA", "0")
     assert compiling.least_work(System.of(LOGISTIC).program) == np.inf
 

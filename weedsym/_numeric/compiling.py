@@ -10,6 +10,7 @@ import os
 import sys
 import tempfile
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
@@ -43,7 +44,7 @@ def least_work(program: Program) -> float:
 
 
 def compiled(program: Program, kernel: Callable[..., Any], signature: str) -> Callable[..., int] | None:
-    """The kernel around this program, which runs without the interpreter's lock. None if numba does not import.
+    """The kernel around this program, which runs without the interpreter's lock. None if numba fails.
 
     `signature` lists the types of its arguments. One marked * is a contiguous array.
     """
@@ -52,8 +53,9 @@ def compiled(program: Program, kernel: Callable[..., Any], signature: str) -> Ca
         if key not in _loaded:
             try:
                 _loaded[key] = _machine_code(program, kernel, types)
-            except ImportError:  # numba refuses a NumPy that is newer than it knows.
+            except Exception as error:  # For one, numba refuses a NumPy that is newer than it knows.
                 _loaded[key] = None
+                warnings.warn(f"numba failed, so this runs on NumPy: {error!s:.200}", RuntimeWarning, stacklevel=1)
     if (code := _loaded[key]) is None:
         return None
     arguments = [_C_TYPES.get(name) or np.ctypeslib.ndpointer(name[:-1], flags="C") for name in types]
@@ -105,7 +107,7 @@ def _compile(program: Program, kernel: Callable[..., Any], types: Sequence[str])
     if kernel is kernels.many_orbits:
         names |= {"exp": inlined(elementary.exp), "log": inlined(elementary.log)}
     exec(program.source + _movers(program), names)
-    functions = [inlined(names[name]) for name in ("evaluate", "states", "constants", "store", "finite")]
+    functions = [inlined(names[name]) for name in ("evaluate", "states", "constants", "store", "finite", "total")]
     parts = kernels.Parts._make([*functions, program.states, program.results, len(program.constants)])
     plain = [getattr(numba, name.rstrip("*")) for name in types]
     arguments = [numba.types.CPointer(x) if name.endswith("*") else x for name, x in zip(types, plain, strict=True)]
@@ -122,6 +124,7 @@ def _movers(program: Program) -> str:
         f"def constants(p, at, stride): return {listed(constants)}\n"
         f"def store(p, at, stride, x): {listed(results)} = x\n"
         f"def finite(x): return {' & '.join(f'(fabs(x[{index}]) < inf)' for index in range(program.states))}\n"
+        f"def total(x): return {' + '.join(f'x[{index}]' for index in range(program.states))}\n"
     )
 
 

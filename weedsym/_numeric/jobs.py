@@ -1,6 +1,7 @@
 """What every member of a batch has in common, and how a piece of the batch is run, here or on another machine."""
 
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,8 @@ _MARGIN = 0.1  # The explicit method takes long steps, and its interpolation is 
 # What things cost without numba, in operations on array elements.
 _ONE_ORBIT, _ONE_CALL = 20, 100
 _EVALUATIONS_PER_STEP, _PER_STATE = 5, 30
+
+_lsoda = threading.Lock()  # It is not safe in two threads at once, and an executor may have several.
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +64,14 @@ class Job:
             lost[:] = 0
 
     def alone(self, columns: Sequence[Any], states: Floats, lost: Floats) -> Iterator[float]:
-        """Integrate afresh each member of a flow that `together` gave up. LSODA must stay in one thread."""
-        size = self.program.states
+        """Integrate afresh each member of a flow that `together` gave up."""
+        system, size = System.of(self.model), self.program.states
         for member in np.flatnonzero(lost >= 0) if self.model.kind == "flow" else ():
             row = [float(column[member] if np.ndim(column) else column) for column in columns]
             rest, lost[member] = 1 - lost[member] / self.times[-1], np.nan
             try:
-                states[member] = integrate(
-                    System.of(self.model), np.array(row[:size]), row[size:], self.times, self.rtol
-                )
+                with _lsoda:
+                    states[member] = integrate(system, np.array(row[:size]), row[size:], self.times, self.rtol)
             except Lost as failure:
                 states[member], lost[member] = failure.states, failure.time
             yield rest
@@ -89,7 +91,7 @@ def is_long_map(system: System, members: int, times: Any) -> bool:
 
 def most_flow_steps(system: System, members: int, times: Floats) -> float:
     """If one member takes more steps of LSODA than this, the batch is worth compiling."""
-    if times[-1] == 0:
+    if times[-1] == 0 or system.season:  # Every member meets the seasons, and so is left to LSODA.
         return math.inf
     program, overhead = system.program, _PER_STATE * len(system.sides)
     each = least_work(program) / (members + _ONE_CALL) - len(times) * overhead * members / (members + _ONE_CALL)

@@ -29,13 +29,14 @@ class Parts(NamedTuple):
     constants: Any
     store: Any
     finite: Any
+    total: Any
     size: int
     results: int
     fixed: int
 
 
 def one_orbit(parts: Parts) -> Callable[..., int]:
-    evaluate, states, constants, store, finite, size, _, _ = parts
+    evaluate, states, constants, store, finite, _, size, _, _ = parts
 
     def advance(work: Any, now: int, stop: int, times: Any, row: int, out: Any) -> int:
         """Step a map, with its state in registers. The answer is `stop`, or the step at which it is not finite."""
@@ -55,7 +56,7 @@ def one_orbit(parts: Parts) -> Callable[..., int]:
 
 
 def many_orbits(parts: Parts) -> Callable[..., int]:
-    evaluate, states, constants, store, finite, size, _, fixed = parts
+    evaluate, states, constants, store, finite, total, size, _, fixed = parts
 
     def advance(work: Any, members: int, now: int, stop: int, times: Any, first_row: int, rows: int, out: Any) -> int:
         """`work` is shaped (block, number, lane): the states, the constants, and the step at which a lane was lost.
@@ -69,7 +70,7 @@ def many_orbits(parts: Parts) -> Callable[..., int]:
                 for lane in range(base, base + width):
                     x = evaluate(float(time), states(work, lane, LANES), constants(work, lane + size * LANES, LANES))
                     store(work, lane, LANES, x)
-                    all_finite &= finite(x)
+                    all_finite &= abs(total(x)) < math.inf  # Quicker than a test of each state.
                 for lane in range(base, base if all_finite else base + width):
                     if not finite(states(work, lane, LANES)):
                         lost = lane + (size + fixed) * LANES
@@ -84,7 +85,7 @@ def many_orbits(parts: Parts) -> Callable[..., int]:
 
 
 def flow_members(parts: Parts) -> Callable[..., int]:
-    evaluate, states, constants, store, finite, size, results, fixed = parts
+    evaluate, states, constants, store, finite, _, size, results, fixed = parts
     trial, curve = STAGES * results, STAGES * results + size  # Where these lie in `k`, after the rates.
 
     def advance(

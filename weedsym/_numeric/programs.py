@@ -84,9 +84,14 @@ class Program:
         return self._defined(ON_FLOATS)
 
     def _defined(self, functions: dict[str, Any]) -> Any:
-        names = functions | {f"f{index}": lambdified([call], x) for index, (call, x) in enumerate(self.foreign)}
+        names = functions | {f"f{index}": _foreign(call, x) for index, (call, x) in enumerate(self.foreign)}
         exec(self.source, names)
         return names["evaluate"]
+
+
+def _foreign(call: sp.Basic, symbols: Sequence[sp.Symbol]) -> Callable[..., Any]:
+    function = lambdified([call], symbols)
+    return lambda *numbers: function(*map(np.asarray, numbers))[0]
 
 
 def program_of(
@@ -220,4 +225,4 @@ class _Writer:
     def _call_out(self, node: sp.Basic) -> str:
         symbols = tuple(sorted(symbols_in(node), key=str))
         self.foreign.append((node, symbols))
-        return f"f{len(self.foreign) - 1}({', '.join(map(self.code, symbols))})[0]"
+        return f"f{len(self.foreign) - 1}({', '.join(map(self.code, symbols))})"
