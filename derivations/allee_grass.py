@@ -51,7 +51,7 @@ paper.formula(
     r2 * y * (1 - (1 / K2 + mu) * y - delta2 * x) + I,
     rates[y],
     expect="refuted",
-    note="The loss -mu*y has become -r2*mu*y^2. The paper does not define I; it is taken to be mu*y_j.",
+    note="The loss by diffusion has moved inside the bracket. I is not defined, and is taken to be the inflow.",
 )
 paper.statement("Weed bound", ws.ultimately_bounded(steady, {y: y_bar}), expect="refuted")
 paper.statement(

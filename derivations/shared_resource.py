@@ -143,7 +143,13 @@ by_both = {state: alpha * by_alpha[state] + beta * by_beta[state] for state in s
 with_alpha = [by_alpha[R] > 0, by_alpha[x1] < 0, by_alpha[x2] > 0]
 with_beta = [by_beta[R] > 0, by_beta[x2] < 0, by_beta[x1] > 0]
 with_both = [by_both[R] > 0, by_both[x1] < 0, by_both[x2] < 0]
-paper.statement("Trends", [*with_alpha, *with_beta, *with_both], given=grazing.values, conclusion=True)
+paper.statement(
+    "Trends",
+    [*with_alpha, *with_beta, *with_both],
+    given=grazing.values,
+    conclusion=True,
+    note="The signs of the equilibrium's changes with α, with β, and with both.",
+)
 
 others = {p: value for p, value in grazing.values.items() if p not in (alpha, beta)}
 paper.statement("Trends, over the tables", [*with_alpha, *with_beta], given=[others, alpha <= 0.007, beta <= 0.008])

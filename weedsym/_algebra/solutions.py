@@ -210,6 +210,10 @@ class Solver:
         free = tuple(unknown for unknown in branch.unknowns if unknown not in unknowns)
         inside = self.region.given(branch.condition)
         equations = tuple(self._readable(equation, inside) for equation in branch.equations)
+        if len(unknowns) == len(equations) == 1 and MOST_SIZE < size(equations[0]) < 5 * MOST_SIZE:
+            # Too long to group as a whole, but perhaps not power by power.
+            powers = sp.collect(equations[0], unknowns[0], evaluate=False)
+            equations = (sp.Add(*[power * tidy(part, inside, self.groups) for power, part in powers.items()]),)
         own = all_of(logic.has_sign(unknown, inside.signs(unknown)) for unknown in unknowns)
         own = all_of(part for part in logic.atoms(own) if part.allowed != logic.ANY_SIGN)
         others = simplify(branch.condition, self.region.given(own, *map(logic.zero, equations)), self.groups)

@@ -115,7 +115,7 @@ class Equilibrium:
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
-        matrix = limited("the Jacobian", self._time_limit, lambda: self._reduced.applyfunc(self._closed))
+        matrix = limited("the Jacobian", self._time_limit, self._closed_jacobian)
         self_check.compare("Jacobian", list(matrix), self._numeric_jacobians)
         return matrix
 
@@ -262,6 +262,14 @@ class Equilibrium:
                 margins = [substitute(gap, self._known) for gap in gaps]
                 found += [block] * is_damped(block, margins, self._local)
         return found
+
+    def _closed_jacobian(self) -> sp.ImmutableMatrix:
+        """Reducing it usually makes it shorter, but for one state the plain slope is worth a try too."""
+        matrix = self._reduced.applyfunc(self._closed)
+        if len(matrix) > 1 or not self._symbols:
+            return matrix
+        plain = plain_jacobian(self.model, self._known, self._local).applyfunc(self._closed)
+        return min(matrix, plain, key=lambda option: size(option[0]))
 
     def _must_be_positive(self) -> list[sp.Expr]:
         found = []

@@ -75,7 +75,7 @@ class Survey:
             self.model = self._step("the average", lambda: averaged(model, time_limit=time_limit)) or model
         self.conserved = self._step("conserved totals", lambda: conserved_totals(self.model)) or ()
         self.equilibria: Equilibria | None = self._equilibria("equilibria", self.model)
-        self.r0: Reproduction | None = self._optional("R0", r0)
+        self.r0: Reproduction | None = self._optional("R0", _meaningful_r0)
         self.growth: Growth | None = self._optional("the growth rate", growth) if self._has_stages() else None
         self.schwarzian: sp.Expr | None = self._optional("the Schwarzian", schwarzian)
         self._schwarzian_sign = self._step("the Schwarzian's sign", self._sign_of_schwarzian)
@@ -138,7 +138,8 @@ class Survey:
         if self.r0 is None or size(self.r0.value) < 3 or "R0" in self.model._vocabulary.meanings:
             return {}
         fixed = symbols_in(self.r0.value) and symbols_in(self.r0.value) <= set(self.model.parameters)
-        return {sp.Symbol("R0"): self.r0.value} if fixed and not isinstance(self.r0.value, sp.Max) else {}
+        is_plain = fixed and not isinstance(self.r0.value, sp.Max)
+        return {sp.Symbol("R0"): self.r0.value} if is_plain else {}
 
     def _describe(self, name: str, items: Equilibria | None, names: dict[sp.Symbol, sp.Expr]) -> list[Finding]:
         found = [
@@ -169,15 +170,19 @@ class Survey:
         return cases
 
     def _named(self, item: Threshold) -> tuple[sp.Expr, sp.Basic]:
-        """Its value and condition, with the model's names for the groups that do not hold its parameter."""
+        """Its value, and what its roots' definitions leave of its condition, with the model's names for groups."""
         names = {name: group for name, group in self.model.names.items() if item.parameter not in symbols_in(group)}
-        namer, condition = Namer(names, self.model._region, self.model._groups), logic.from_sympy(item.condition)
+        namer = Namer(names, self.model._region, self.model._groups)
+        roots = definitions(symbols_in(sp.Tuple(item.value, item.condition)))
+        said = {logic.to_sympy(part) for root in roots for part in logic.conjuncts(root.formula)}
+        rest = sp.And(*[part for part in sp.And.make_args(item.condition) if part not in said])
+        condition = logic.from_sympy(rest)
         with suppress(GaveUp):
             if names:
                 return within(
                     self._seconds, lambda: (namer.expression(item.value), logic.to_sympy(namer.condition(condition)))
                 )
-        return item.value, item.condition
+        return item.value, rest
 
     def _prove_global_stability(self) -> None:
         for finding in self._findings:
@@ -221,6 +226,13 @@ class Survey:
             except WeedsymError as error:
                 self.missing[f"thresholds in {parameter}"] = str(error).rstrip(".")
         return found
+
+
+def _meaningful_r0(model: Model, time_limit: float) -> Reproduction | None:
+    """None if, at the model's own values, the split has births that are negative."""
+    found = r0(model, time_limit=time_limit)
+    births = logic.at(logic.all_of(map(logic.nonnegative, found.F)), model.values)
+    return None if model.values and logic.truth(births, model._region.signs) is False else found
 
 
 def is_forced(model: Model) -> bool:

@@ -28,7 +28,10 @@ class _Writer:
             case Maths():
                 return self._joined([self._typesetter.display(block, _WIDTH)])
             case Facts(items):
-                said = (f"**{markdown_text(heading)}** {self._sentence(line, listed=True)}" for heading, line in items)
+                said = (
+                    f"**{markdown_text(heading)}** " * bool(heading) + self._sentence(line, listed=True)
+                    for heading, line in items
+                )
                 return "\n".join("- " + textwrap.indent(item, "  ").lstrip() for item in said)
             case Table(headings, rows):
                 cells = [[self._sentence(cell, one_line=True) for cell in row] for row in (headings, *rows)]

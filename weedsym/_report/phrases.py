@@ -15,7 +15,7 @@ from weedsym._analysis.display import Part
 from weedsym._notation.forms import Between, Several
 from weedsym._notation.prose import Line, joined
 
-LONGEST_SAID = 300
+LONGEST_SAID = 500
 _MOST_TOGETHER = 8
 
 

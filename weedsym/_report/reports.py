@@ -25,8 +25,9 @@ from weedsym._report.markdown import to_markdown
 from weedsym._report.outputs import NOTICE, is_ours, write_all
 from weedsym._report.pdf import compiled
 from weedsym._report.sections.attraction import global_blocks, schwarzian_working
-from weedsym._report.sections.claims import claim_blocks, errata_blocks, finding_blocks
+from weedsym._report.sections.claims import claim_blocks
 from weedsym._report.sections.equilibria import equilibria_blocks
+from weedsym._report.sections.findings import errata_blocks, finding_blocks
 from weedsym._report.sections.reproduction import reproduction_blocks
 from weedsym._report.sections.responses import sensitivity_blocks, threshold_working
 

@@ -1,6 +1,5 @@
-"""A paper's claims: what was found, each verdict with its grounds, and the errata."""
+"""A paper's claims: printed beside derived, and each verdict's grounds."""
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -20,66 +19,25 @@ from weedsym._claims.table_results import Cell
 from weedsym._claims.table_results import Table as CheckedTable
 from weedsym._claims.tables import true_text
 from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
 from weedsym._notation.layout import width
 from weedsym._notation.prose import Line, joined, plain
 from weedsym._report.document import Block, Facts, Maths, Section, Table, words
-from weedsym._report.phrases import counted, domain, readable, root_definitions
-from weedsym._report.verdicts import tally
+from weedsym._report.phrases import domain, readable, root_definitions
+from weedsym._report.sections.findings import label_of
+from weedsym._report.summary import equilibrium_name
 
-_LONGEST_SIDE = 400
-_LONGEST_PROOF, _LONGEST_FINDING = 700, 160  # In characters.
+_LONGEST_SIDE, _LONGEST_CONFIRMED = 400, 200
+_LONGEST_PROOF = 450  # In characters.
 _LONGEST_UNTIDIED = 25
 _HALF_A_LINE = 185
 _KEY = (
     "Each claim is set as it was transcribed, beside what the model gives, and boxes mark entries that differ. "
+    "Labels and notes use the paper's numbering, of equilibria too. "
     "A proof by the signs of coefficients substitutes for the variables until the hypotheses only say that all are "
     "positive. A polynomial whose coefficients then have one sign has that sign throughout. "
     "Where the substitutions are too long to list, weedsym check --show prints them."
 )
-
-
-def _label(result: Result) -> str:
-    """An equation's number goes in brackets."""
-    return re.sub(r"^[0-9]+(\.[0-9]+)*[a-z]?([-–][0-9.]+)?(?=$|[,:])", r"(\g<0>)", result.label)
-
-
-def finding_blocks(results: Sequence[Result]) -> list[Block]:
-    blocks: list[Block] = [words(f"{counted(len(results), 'claim')} checked: {tally(results)}.")]
-    if surprises := [_label(result) for result in results if not result.as_expected]:
-        blocks.append(words(f"Not as the derivation file expects: {'; '.join(surprises)}."))
-    conclusions = [result for result in results if result.conclusion]
-    if wrong := [result for result in conclusions if result.verdict == Verdict.REFUTED]:
-        blocks.append(words(f"{counted(len(wrong), 'error changes', 'errors change')} a conclusion:"))
-        blocks.append(Facts([(_label(result), _correction(result)) for result in wrong]))
-    elif conclusions:
-        blocks.append(words("No claim that is marked as a conclusion is refuted."))
-    for verdict in Verdict.CONFIRMED, Verdict.UNDECIDED, Verdict.ILLEGIBLE:
-        if labels := [_label(result) for result in conclusions if result.verdict == verdict]:
-            blocks.append(words(f"Conclusions that are {verdict}: {'; '.join(labels)}."))
-    meaning = (
-        "Confirmed means proved throughout the domain, or for a number, enclosed; a verdict that rests on simulation "
-        "says so. Refuted means false at a point of the domain, which is given."
-    )
-    return [*blocks, words(meaning)]
-
-
-def _correction(result: Result) -> Line:
-    said = result._outcome.diagnosis or result._outcome.evidence
-    if not result.note:
-        return said
-    return (f"{result.note} ", *said) if len(plain(said)) <= _LONGEST_FINDING else (result.note,)
-
-
-def _erratum(result: Result) -> Line:
-    """A statement's witness means little without the statement, so its note comes first."""
-    said = result._outcome.diagnosis or result._outcome.evidence
-    return (f"{result.note} ", *said) if result.note and result.derived is None else said
-
-
-def errata_blocks(results: Sequence[Result]) -> list[Block]:
-    wrong = [result for result in results if result.verdict == Verdict.REFUTED or (result.table and result.table.slips)]
-    errata = [(_label(result), _erratum(result)) for result in wrong]
-    return [Facts(errata) if errata else words("No claim was refuted.")]
 
 
 def claim_blocks(survey: Survey, results: Sequence[Result]) -> list[Block]:
@@ -92,17 +50,30 @@ class _Writer:
         self._model, self._seconds = survey._given, survey._seconds
         self._namer = Namer({**self._model.names, **survey._names()}, self._model._region, self._model._groups)
         self._explained: set[sp.Symbol] = set()
+        long = [finding for finding in survey._findings if size(finding.item.exists) > _LONGEST_UNTIDIED]
+        self._existence = {finding.item.exists: equilibrium_name(survey, finding) for finding in long}
+        settled = [
+            f for f in survey._findings if f.stable and not f.item.free and size(f.item.stable) > _LONGEST_UNTIDIED
+        ]
+        self._stability = {finding.item.stable: equilibrium_name(survey, finding) for finding in settled}
+        self._coordinates = {
+            equilibrium_name(survey, f): [
+                (value, f.display.stars[x]) for x, value in f.item.point.items() if size(value) > 12
+            ]
+            for f in survey._findings
+            if not f.item.defined_by
+        }
 
     def section(self, result: Result) -> Section:
         sides = self._sides(result)
         blocks: list[Block] = []
-        if len(sides) == 2 and all(_is_narrow_matrix(side) for _, (side,) in sides):
-            blocks, sides = [Table([(heading,) for heading, _ in sides], [[line for _, line in sides]])], []
+        if len(pair := sides[:2]) == 2 and all(_is_narrow_matrix(line[0]) for _, line in pair):
+            blocks, sides = [Table([(heading,) for heading, _ in pair], [[line for _, line in pair]])], sides[2:]
         facts = [*sides, ("where", self._roots(result)), ("given", self._given(result)), *_grounds(result)]
         facts += [("note", (result.note,) if result.note else ())]
-        blocks += [Facts([fact for fact in facts if fact[1]]), *_cells(result.table)]
+        blocks += [Facts([fact for fact in facts if fact[1]]), *_cells(result.table, self._model)]
         surprise = "" if result.as_expected else f", though {result.expected} was expected"
-        return Section((f"{_label(result)}: {result.verdict}{surprise}",), blocks)
+        return Section((f"{label_of(result)}: {result.verdict}{surprise}",), blocks)
 
     def _roots(self, result: Result) -> Line:
         mathematics = [side for side in (result.printed, result.derived, result.given) if isinstance(side, sp.Basic)]
@@ -110,17 +81,19 @@ class _Writer:
         self._explained |= new
         return root_definitions(*new)
 
-    def _shortened(self, value: Any, step: Callable[[Any], Any]) -> Any:
+    def _shortened(self, value: Any, step: Callable[[Any], Any], longest: int = _LONGEST_SIDE) -> Any:
         with suppress(GaveUp, WeedsymError):
-            if size(value) <= _LONGEST_SIDE:
+            if size(value) <= longest:
                 return min(value, within(self._seconds, lambda: step(value)), key=size)
         return value
 
     def _given(self, result: Result) -> Line:
+        if result.given in self._existence:
+            return (self._existence[result.given], " exists")
         named = self._shortened(result.given, lambda c: logic.to_sympy(self._namer.condition(logic.from_sympy(c))))
-        if isinstance(named, sp.And) and size(named) <= _LONGEST_SIDE:
+        if isinstance(named, sp.And) and size(named) <= _LONGEST_CONFIRMED:
             return domain(named.args)
-        return () if result.given is sp.true else _side(named)
+        return () if result.given is sp.true else _side(named, _LONGEST_CONFIRMED)
 
     def _tidied(self, entry: sp.Expr) -> sp.Expr:
         """Only a long entry, since a short one may be the very step that the claim is about."""
@@ -128,28 +101,63 @@ class _Writer:
             return readable(entry)
         return readable(self._shortened(entry, lambda e: tidy(e, self._model._space, self._model._groups)))
 
+    def _named(self, *sides: Any) -> tuple[tuple[Any, ...], list[tuple[str, Line]]]:
+        """With the model's names put back, and stars for the long coordinates of the equilibrium that helps most."""
+
+        def renamed(names: list[tuple[sp.Expr, sp.Symbol]]) -> tuple[Any, ...]:
+            def entry(value: sp.Basic) -> sp.Basic:
+                inner = [pair for pair in names if pair[0] != value and symbols_in(pair[0]) <= symbols_in(value)]
+                return self._shortened(value, lambda whole: whole.subs(inner), 2 * _LONGEST_SIDE) if inner else value
+
+            return tuple(side if side is None else _each(side, entry) for side in sides)
+
+        def length(option: tuple[Any, ...]) -> int:
+            return sum(_length(side) for side in option if side is not None)
+
+        groups = [(group, name) for name, group in self._model.names.items()]
+        best, at = renamed(groups), list[tuple[str, Line]]()
+        for name, stars in self._coordinates.items() if length(best) > 2 * _LONGEST_UNTIDIED else ():
+            if length(option := renamed(stars + groups)) < 0.7 * length(best):
+                best, at = option, [("stars", ("mark the coordinates of ", name))]
+        return best, at
+
     def _sides(self, result: Result) -> list[tuple[str, Line]]:
         printed, derived, wrong = result.printed, result.derived, result._outcome.wrong
         if printed is None or printed is sp.true or printed is sp.false or result.table:
             return []
+        if derived is None and printed in self._stability:
+            return [("claim", (self._stability[printed], " is stable"))]
+        if printed != derived and isinstance(derived, sp.Basic):
+            derived = _each(derived, self._tidied)
+        longest = _LONGEST_CONFIRMED if result.verdict == Verdict.CONFIRMED else _LONGEST_SIDE
+        at: list[tuple[str, Line]] = []
+        if isinstance(printed, sp.Basic):
+            (printed, derived), at = self._named(printed, derived)
         if derived is None:
-            return [("claim", _side(printed))]
-        if printed == derived:
-            return [("both sides", _side(printed))]
-        derived = derived.applyfunc(self._tidied) if isinstance(derived, sp.MatrixBase) else self._tidied(derived)
-        return [("printed", _side(printed, wrong)), ("derived", _side(derived, wrong))]
+            return [("claim", _side(printed, longest)), *at]
+        if result.printed == result.derived:
+            return [("both sides", _side(printed, longest)), *at]
+        return [("printed", _side(printed, longest, wrong)), ("derived", _side(derived, longest, wrong)), *at]
+
+
+def _each(value: Any, step: Callable[[Any], Any]) -> Any:
+    return value.applyfunc(step) if isinstance(value, sp.MatrixBase) else step(value)
+
+
+def _length(value: Any) -> int:
+    return size(sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else value)
 
 
 def _is_narrow_matrix(side: Any) -> bool:
     return isinstance(side, Maths) and isinstance(side.value, sp.MatrixBase) and width(side.value) < _HALF_A_LINE
 
 
-def _side(value: Any, marked: frozenset[tuple[int, ...]] = frozenset()) -> Line:
+def _side(value: Any, longest: int, marked: frozenset[tuple[int, ...]] = frozenset()) -> Line:
     if type(value) is tuple:
         return value
     if not isinstance(value, sp.MatrixBase) or len(value) == 1:
         value, marked = value[0] if isinstance(value, sp.MatrixBase) else value, frozenset()
-    if (length := size(sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else value)) > _LONGEST_SIDE:
+    if (length := _length(value)) > longest:
         return (f"a formula of {length:,} symbols, too long to print",)
     return (Maths(value, marked=marked),)
 
@@ -161,15 +169,14 @@ def _grounds(result: Result) -> list[tuple[str, Line]]:
     if result.table or (isinstance(result.printed, sp.Basic) and result.printed.has(Literal)):
         return [("grounds", evidence), ("fault", fault)]
     rest = [line for line in result._outcome.details if plain(line) not in result.evidence + result.diagnosis]
-    if result.verdict != Verdict.CONFIRMED:
-        heading = "witness" if result.verdict == Verdict.REFUTED else "reason"
-        return [(heading, joined([evidence, *rest], " ")), ("fault", fault)]
-    if result._outcome.certified and sum(len(plain(line)) for line in rest) > _LONGEST_PROOF:
-        rest = []
-    return [("grounds", joined([evidence, *rest * (result.printed != result.derived)], " "))]
+    heading = {Verdict.CONFIRMED: "grounds", Verdict.REFUTED: "witness"}.get(result.verdict, "reason")
+    if not result._outcome.certified:
+        return [(heading, evidence), *(("", line) for line in rest), ("fault", fault)]
+    is_telling = result.printed != result.derived and sum(len(plain(line)) for line in rest) <= _LONGEST_PROOF
+    return [(heading, joined([evidence, *rest * is_telling], " "))]
 
 
-def _cells(table: CheckedTable | None) -> list[Block]:
+def _cells(table: CheckedTable | None, model: Model) -> list[Block]:
     if table is None:
         return []
     suspect = {(slip.row, slip.heading) for slip in table.slips}
@@ -177,8 +184,9 @@ def _cells(table: CheckedTable | None) -> list[Block]:
         [(str(number),), *((_cell(cell, (number, cell.heading) in suspect),) for cell in row)]
         for number, row in enumerate(table.rows, 1)
     ]
+    symbols = {symbol.name: symbol for symbol in (*model.states, *model.parameters)}
     key = "True values are in brackets. † marks a refuted cell, ‡ a likely slip, and ? an undecided cell."
-    return [Table([("row",), *((heading,) for heading in table.headings)], rows), words(key)]
+    return [Table([("row",), *((symbols.get(heading, heading),) for heading in table.headings)], rows), words(key)]
 
 
 def _cell(cell: Cell, suspect: bool) -> str:

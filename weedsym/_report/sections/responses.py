@@ -76,6 +76,8 @@ def _of_r0(survey: Survey) -> Iterator[Block]:
         formulas = [tidy(elasticity(value, parameter), model._region, model._groups) for parameter in order]
     if formulas and max(map(width, formulas)) <= _WIDEST_IN_A_CELL:
         columns, formulas = {("elasticity",): [(Maths(formula),) for formula in formulas], **columns}, []
+    if any(size(formula) > _LONGEST_FORMULA for formula in formulas):
+        formulas = []
     if order and (columns or formulas):
         yield words(_MEANING, "These are the elasticities of ", R0, ":")
     if order and columns:
