@@ -40,6 +40,7 @@ def test_what_is_not_a_text_file(tmp_path):
         "Table 1, as printed\n\na,R\n,\n0.50,1234.5\n\n# A remark\n",
         "a,R\n-,(kg/m2)\n0.50,1234.5\n",
         "Table 1;;\n;a;R;\n;0.50;1234.5;\n",
+        "```csv\na,R\n０.５０,1234.5\n```\n",
     ],
 )
 def test_spellings_of_one_table(tmp_path, text):

@@ -83,3 +83,63 @@ def test_what_is_no_model_file_is_refused(tmp_path):
         ws.load(tmp_path / "absent.toml")
     with pytest.raises(ws.WeedsymError, match=r"ends in \.toml"):
         ws.load(Path(__file__).parents[1] / "README.md")
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        ("beta", "β"),
+        ('"', "’"),
+        ('"map"', "“map”"),
+        (" ", "\xa0"),
+        ("*", "·"),
+        ("*", " × "),
+        ("+ gamma*N", "− (−γ)·N"),
+        ("gamma*N", "gamma*N^2/N"),
+        ("gamma*N", "2gamma*N²/(2N)"),
+        ("1.4", "14e−1"),
+        ("\n", "  # Größe\r\n"),
+    ],
+)
+def test_a_file_as_people_type_it(tmp_path, clean, typed):
+    assert load(tmp_path, WEED.replace(clean, typed)) == load(tmp_path, WEED)
+
+
+def test_typed_relations(tmp_path):
+    assert load(tmp_path, WEED.replace("< 1", "≤ 1")) == load(tmp_path, WEED.replace("< 1", "<= 1"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "cp932", "gbk"])
+def test_a_comment_may_be_in_any_encoding(tmp_path, encoding):
+    (tmp_path / "saved.toml").write_bytes(f"# 雑草、é\n{WEED}".encode(encoding, "ignore"))
+    assert ws.load(tmp_path / "saved.toml") == load(tmp_path, WEED)
+
+
+@pytest.mark.parametrize(("encoding", "tail"), [("cp1253", b""), ("utf-8", b"# \xe9")])
+def test_a_name_is_not_guessed_from_a_code_page(tmp_path, encoding, tail):
+    (tmp_path / "saved.toml").write_bytes(WEED.replace("beta", "β").encode(encoding) + tail)
+    with pytest.raises(ws.WeedsymError, match=r"line 2 .* code page\. Save the file as UTF-8"):
+        ws.load(tmp_path / "saved.toml")
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed", "phrase"),
+    [
+        ("1.4", "1,4", "line 6, 'beta = 1,4'.* decimal with a point"),
+        ("1.4", '"1,4"', "write 1.4"),
+        ("1.4", "7/5", "in quotes"),
+        ("1.4", "", "value is missing"),
+        ("1.4", "1.4\nbeta = 2", "line 7.* given twice"),
+        ("1.4", "1.4\nβ = 2", "beta is given twice"),
+        ("N = ", "dN/dt = ", "the name alone"),
+        ("gamma*N", r"\gamma*N", "no backslash"),
+        ("kind =", "kind:", "colon"),
+        ("kind", "```toml\nkind", "Markdown fence"),
+        ("kind", "nonnegative = False\nkind", "small letters"),
+        ("domain", "domian", "Did you mean 'domain'"),
+        ('"beta, a > 0"', "1", "list of conditions"),
+    ],
+)
+def test_a_slip_is_named(tmp_path, clean, typed, phrase):
+    with pytest.raises(ws.WeedsymError, match=phrase):
+        load(tmp_path, WEED.replace(clean, typed))

@@ -13,7 +13,7 @@ from weedsym._model.files import read_text
 Rows: TypeAlias = dict[int, list[str]]  # By line number.
 
 _SEPARATORS = "\t;|,"
-_FILLER = re.compile(r"[-–—]*|\([^\d(][^(]*\)|\[[^\d[][^[]*\]")  # A blank, a rule, or a unit in brackets.
+_FILLER = re.compile(r"[-–—]*|```\w*|\([^\d(][^(]*\)|\[[^\d[][^[]*\]")  # A blank, a rule, a fence or a unit.
 _SPELLINGS = {
     mark: re.compile(
         rf"[+−-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group}'’\s]\d{{3}})+)([{mark}]\d*)?([eE][+−-]?\d+)?\s*%?"
@@ -97,4 +97,7 @@ def _plain(cell: str, mark: str, path: Path, line: int) -> str:
     marks = _marks(cell)
     if marks and mark not in marks:
         raise WeedsymError(f"{path}:{line}: {cell!r} is not a number with decimal={mark!r}. Correct one of them.")
-    return re.sub(rf"[^\d{mark}eE%+−-]", "", cell).replace(",", ".") if marks else cell
+    if not marks:
+        return cell
+    plain = re.sub(rf"[^\d{mark}eE%+−-]", "", cell).replace(",", ".")
+    return plain if plain.isascii() else re.sub(r"\d", lambda digit: str(int(digit[0])), plain)

@@ -20,14 +20,20 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 def read_text(path: str | Path) -> str:
     """The file's text, with "\\n" for every line ending. Unmarked text that is not Unicode is read as Windows-1252."""
+    return decoded(path)[0]
+
+
+def decoded(path: str | Path) -> tuple[str, bool]:
+    """The text, and whether it is Unicode. If not, what lies beyond ASCII rests on a guess at the code page."""
     data = _read_bytes(Path(path))
     for encoding in _encodings(data):
+        is_unicode = encoding != "cp1252"
         try:
-            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+            text = data.decode(encoding, "strict" if is_unicode else "replace").lstrip("\ufeff").rstrip("\x1a")
         except UnicodeDecodeError:
             continue
         if not _CONTROL.search(text):
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            return text.replace("\r\n", "\n").replace("\r", "\n"), is_unicode
     raise WeedsymError(f"{path} is not text in a known encoding. Save it as UTF-8 text; from a spreadsheet, as CSV.")
 
 

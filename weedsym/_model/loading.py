@@ -1,14 +1,20 @@
 """The model in a file, of whichever kind."""
 
+import os
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from weedsym._algebra.limits import GaveUp, within
 from weedsym._errors import WeedsymError
+from weedsym._model.files import decoded
 from weedsym._model.models import Model
 from weedsym._model.programs import run_program
 from weedsym._model.sbml.flows import read_sbml
 from weedsym._model.toml_files import read_toml
+
+MODEL_SUFFIXES = (".toml", ".xml", ".sbml", ".py")
+MOST_SECONDS = 60
 
 
 def load(path: str | PathLike[str]) -> Model:
@@ -16,16 +22,22 @@ def load(path: str | PathLike[str]) -> Model:
     if not isinstance(path, str | PathLike):
         raise WeedsymError(f"Expected the path of a model file, but got {type(path).__name__}.")
     file = Path(path)
-    readers = {".toml": read_toml, ".xml": read_sbml, ".sbml": read_sbml, ".py": _read_program}
-    if not file.exists():
+    if not os.path.exists(file):  # Path.exists raises on a name that is too long.
         raise WeedsymError(f"There is no file {file}. Check its name and folder.")
-    if file.is_dir() or file.suffix.lower() not in readers:
-        raise WeedsymError(f"{file} is not a model file. Name a file that ends in {', '.join(readers)}.")
-    return readers[file.suffix.lower()](file)
+    if file.is_dir() or file.suffix.lower() not in MODEL_SUFFIXES:
+        raise WeedsymError(f"{file} is not a model file. Name a file that ends in {', '.join(MODEL_SUFFIXES)}.")
+    return model_in(run_program(file), file) if file.suffix.lower() == ".py" else _parse(file)
 
 
-def _read_program(path: Path) -> Model:
-    return model_in(run_program(path), path)
+def _parse(path: Path) -> Model:
+    text, is_unicode = decoded(path)
+    is_toml = path.suffix.lower() == ".toml"
+    try:
+        return within(MOST_SECONDS, lambda: read_toml(text, is_unicode) if is_toml else read_sbml(text))
+    except GaveUp as error:
+        raise WeedsymError(f"{path} is too large to read: {error}. Keep only the part that is needed.") from None
+    except WeedsymError as error:
+        raise WeedsymError(f"{path}: {error}") from None
 
 
 def model_in(names: dict[str, Any], path: Path) -> Model:

@@ -1,13 +1,17 @@
 """Model files in TOML. Their text is parsed, never evaluated."""
 
-import tomllib
-from pathlib import Path
+import re
 from typing import Any
 
+import sympy as sp
+
 from weedsym._errors import WeedsymError, unknown_name
-from weedsym._model.files import read_text
 from weedsym._model.models import Flow, Map, Model
-from weedsym._model.reading import read_expression
+from weedsym._model.reading import read_expression, read_symbol
+from weedsym._model.sizes import written_out
+from weedsym._model.toml_syntax import parse_toml
+from weedsym._notation import arithmetic
+from weedsym._notation.text import parse_condition
 
 FORMAT = 1
 _KINDS = {"map": Map, "flow": Flow}
@@ -21,26 +25,20 @@ _SETTINGS: dict[str, tuple[Any, str]] = {
 }
 
 
-def read_toml(path: Path) -> Model:
-    text = read_text(path)
-    try:
-        # Decimals stay as text, so that 0.15 is exactly 15/100 however many digits it has.
-        return _model(tomllib.loads(text, parse_float=_decimal))
-    except tomllib.TOMLDecodeError as error:
-        raise WeedsymError(
-            f'{path} is not valid TOML: {error}. Put expressions in straight quotes, as in N = "r*N", '
-            'and a name with letters beyond A to Z too, as in "β" = 1.4.'
-        ) from None
-    except RecursionError:
-        raise WeedsymError(f"{path} is nested too deeply. A model file needs only plain tables and lists.") from None
-    except ValueError as error:
-        raise WeedsymError(f"{path}: {error}") from None
+def read_toml(text: str, is_unicode: bool = True) -> Model:
+    if not is_unicode:
+        _refuse_guessed_letters(text)
+    return _model(parse_toml(text))
 
 
-def _decimal(text: str) -> str:
-    if text.lstrip("+-") in ("inf", "nan"):
-        raise WeedsymError(f"{text} is not a finite number.")
-    return text.replace("_", "")
+def _refuse_guessed_letters(text: str) -> None:
+    """The byte for β on Greek Windows is â on Western Windows, and either would pass as a name."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if found := re.search(r"[^\x00-\x7f\xa0µ·²³×÷–“”„‘’]", line.partition("#")[0]):
+            raise WeedsymError(
+                f"it is not saved as Unicode, so the character on line {number} that reads as {found[0]!r} "
+                "depends on the code page. Save the file as UTF-8."
+            )
 
 
 def _model(content: dict[str, Any]) -> Model:
@@ -59,17 +57,48 @@ def _model(content: dict[str, Any]) -> Model:
         raise unknown_name("kind", content["kind"], _KINDS)
     if not tables["equations"]:
         raise WeedsymError('it needs a table [equations], with a line for each state, such as N = "r*N*(1 - N)".')
+    _check_written_out(tables, content.get("domain", ()))
     settings = {key: content[key] for key in ("domain", "nonnegative", "time") if key in content}
     return _KINDS[content["kind"].lower()](**tables, **settings)
 
 
-def _table(heading: str, entries: dict[str, Any]) -> dict[str, Any]:
+def _table(heading: str, entries: dict[str, Any]) -> dict[sp.Symbol, sp.Expr]:
     read = {}
     for key, value in entries.items():
         if key in _SETTINGS and (key == "kind" or isinstance(value, list | bool)):
             raise WeedsymError(f"`{key}` stands under [{heading}]. Move it above the first table.")
         try:
-            read[key] = read_expression(value)
+            if (symbol := read_symbol(key)) in read:
+                raise WeedsymError(f"{symbol} is given twice, in two spellings. Keep one.")
+            if isinstance(value, list | dict):
+                raise WeedsymError("Expected one number or expression, but got a list or a table.")
+            read[symbol] = arithmetic.checked(sp.Integer(value)) if type(value) is int else read_expression(value)
         except WeedsymError as error:
             raise WeedsymError(f"{key} in [{heading}]: {error}") from None
     return read
+
+
+def _check_written_out(tables: dict[str, dict[sp.Symbol, sp.Expr]], domain: str | list) -> None:
+    """The model puts the names into its equations, and the numbers into its domain too, with no limit of its own."""
+    meanings: dict[sp.Basic, sp.Basic] = {}
+    for name, group in tables["names"].items():
+        meanings[name] = _written_out(group, meanings, f"{name} in [names]")
+    for state, side in tables["equations"].items():
+        _written_out(side, meanings, f"{state} in [equations]")
+    conditions = _written_out(sp.Tuple(*_compared(domain)), meanings, "the domain")
+    _written_out(conditions, tables["values"] | tables["start"], "the domain, at the file's values")
+
+
+def _compared(domain: Any) -> list[sp.Expr]:
+    if isinstance(domain, str):
+        return [side for relation in parse_condition(domain).atoms(sp.Rel) for side in relation.args]
+    if not isinstance(domain, list | tuple):
+        raise WeedsymError(f"`domain` must be {_SETTINGS['domain'][1]}.")
+    return [side for part in domain for side in _compared(part)]
+
+
+def _written_out(value: sp.Basic, meanings: dict[sp.Basic, sp.Basic], where: str) -> sp.Basic:
+    try:
+        return written_out(value, meanings)
+    except WeedsymError as error:
+        raise WeedsymError(f"{where}: {error}") from None

@@ -1,30 +1,20 @@
 """The flow that an SBML file describes. SBML states no domain, so one is taken from the signs of its values."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
 import sympy as sp
 
-from weedsym._algebra.limits import GaveUp, within
-from weedsym._algebra.trees import by_name, nodes, substitute, symbols_in
+from weedsym._algebra.trees import by_name, nodes, symbols_in
 from weedsym._errors import WeedsymError
-from weedsym._model.files import read_text
 from weedsym._model.models import Flow
 from weedsym._model.sbml.components import Components
 from weedsym._model.sbml.documents import read_document
+from weedsym._model.sizes import written_out
 
-SECONDS = 60
 
-
-def read_sbml(path: Path) -> Flow:
-    text = read_text(path)
-    try:
-        document = read_document(text)
-        return within(SECONDS, lambda: _flow(Components(document.getModel())))
-    except GaveUp as error:
-        raise WeedsymError(f"{path} is too large to read: {error}. Keep only the part that is needed.") from None
-    except WeedsymError as error:
-        raise WeedsymError(f"{path}: {error}") from None
+def read_sbml(text: str) -> Flow:
+    document = read_document(text)
+    return _flow(Components(document.getModel()))
 
 
 def _flow(parts: Components) -> Flow:
@@ -70,7 +60,14 @@ def _nonnegative_states(
     signed = [symbol for symbol, value in values.items() if symbol not in rates and value.is_nonnegative]
     while True:
         positive = {symbol: sp.Dummy(positive=True) for symbol in [*signed, *kept]}
-        still = [x for x in kept if x in amounts or substitute(rates[x], positive | {x: sp.S.Zero}).is_nonnegative]
+        still = [x for x in kept if x in amounts or _is_nonnegative(rates[x], positive | {x: sp.S.Zero})]
         if still == kept:
             return kept
         kept = still
+
+
+def _is_nonnegative(rate: sp.Expr, at: Mapping[sp.Basic, sp.Basic]) -> bool:
+    try:
+        return bool(written_out(rate, at).is_nonnegative)
+    except WeedsymError:  # It has no value there.
+        return False

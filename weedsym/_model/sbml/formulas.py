@@ -7,14 +7,12 @@ from typing import Any
 import libsbml
 import sympy as sp
 
-from weedsym._algebra.trees import per_node, size
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.sbml.operators import OF_CONDITIONS, OF_NUMBERS, divide
+from weedsym._model.sizes import formed
 from weedsym._notation import arithmetic
-from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_NESTING
 
 MOST_STEPS = 100_000
-MOST_SIZE = 20_000
 
 _OPERATORS = {
     libsbml.AST_PLUS: "plus",
@@ -61,11 +59,11 @@ class Formulas:
         if node is None:
             raise WeedsymError("its <math> is missing or empty.")
         value = self._read(node, scope)
-        return value if isinstance(value, sp.Expr) else sp.Piecewise((1, value), (0, True))
+        return value if isinstance(value, sp.Expr) else formed(sp.Piecewise, (1, value), (0, True))
 
     def _condition(self, node: Any, scope: Scope) -> sp.Basic:
         value = self._read(node, scope)
-        return OF_NUMBERS["neq"].build(value, sp.S.Zero) if isinstance(value, sp.Expr) else value
+        return formed(OF_NUMBERS["neq"].build, value, sp.S.Zero) if isinstance(value, sp.Expr) else value
 
     def _read(self, node: Any, scope: Scope) -> sp.Basic:
         self._steps += 1
@@ -88,8 +86,8 @@ class Formulas:
             case libsbml.AST_FUNCTION:
                 return self._call(node.getName() or "", _children(node), scope)
             case libsbml.AST_FUNCTION_PIECEWISE:
-                return _bounded(self._piecewise(_children(node), scope))
-        return _bounded(self._operation(_OPERATORS.get(kind) or node.getName(), _operands(node), scope))
+                return self._piecewise(_children(node), scope)
+        return self._operation(_OPERATORS.get(kind) or node.getName(), _operands(node), scope)
 
     def _operation(self, name: str, operands: list[Any], scope: Scope) -> sp.Basic:
         if name == "delay":
@@ -99,8 +97,7 @@ class Formulas:
         if function.arity not in (None, len(operands)) or (name in ("min", "max") and not operands):
             raise WeedsymError(f"<{name}> has {len(operands)} arguments, and needs {function.arity or 'some'}.")
         read = self._condition if name in OF_CONDITIONS else self.expression
-        value = function.build(*[read(part, scope) for part in operands])
-        return arithmetic.checked(value) if isinstance(value, sp.Expr) else value
+        return formed(function.build, *[read(part, scope) for part in operands])
 
     def _piecewise(self, parts: list[Any], scope: Scope) -> sp.Expr:
         """Values and conditions alternate. A branch that cannot be taken is not read, for it may divide by zero."""
@@ -113,7 +110,7 @@ class Formulas:
                 break
         if not pieces:
             raise WeedsymError("no piece of a <piecewise> applies. Give it an <otherwise>.")
-        return sp.Piecewise(*pieces)
+        return formed(sp.Piecewise, *pieces)
 
     def _call(self, name: str, operands: list[Any], scope: Scope) -> sp.Basic:
         if name not in self._functions:
@@ -157,23 +154,3 @@ def _number(node: Any) -> sp.Expr:
         case libsbml.AST_REAL_E:
             return exact(node.getMantissa()) * arithmetic.number(f"1e{node.getExponent()}")
     return exact(node.getReal())
-
-
-@per_node
-def _depths(value: sp.Basic) -> tuple[int, int]:
-    """How deep operations lie inside one another, and how deep functions and powers do."""
-    inner = [_depths(part) for part in value.args] or [(0, 0)]
-    is_function = isinstance(value, sp.Function | sp.Min | sp.Max) or (value.is_Pow and value.exp != -1)
-    return 1 + max(depth for depth, _ in inner), is_function + max(functions for _, functions in inner)
-
-
-def _bounded(value: sp.Basic) -> sp.Basic:
-    """Rules and functions that use one another can double a formula at each step."""
-    depth, functions = _depths(value)
-    if depth > MAX_NESTING:
-        raise WeedsymError(f"written out, it is nested more than {MAX_NESTING} deep.")
-    if functions > MAX_FUNCTION_NESTING:
-        raise WeedsymError(f"written out, it nests functions and powers more than {MAX_FUNCTION_NESTING} deep.")
-    if size(value) > MOST_SIZE:
-        raise WeedsymError(f"written out, it has more than {MOST_SIZE} names and numbers.")
-    return value

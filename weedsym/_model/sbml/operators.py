@@ -6,23 +6,14 @@ from itertools import pairwise
 
 import sympy as sp
 
-from weedsym._algebra.trees import rebuild
 from weedsym._errors import WeedsymError
+from weedsym._model.sizes import power
 from weedsym._notation import arithmetic
 from weedsym._notation.functions import OF_EXPRESSIONS, Function
 
-_HIGHEST_PLAIN_ROOT = 100
 _MOST_FACTORIAL = 170
 
 _floor = OF_EXPRESSIONS["floor"].build
-
-
-def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    if exponent.is_Rational and exponent.q > _HIGHEST_PLAIN_ROOT and base != 0:
-        # A fitted exponent has many digits, and SymPy would factor the base to simplify the root.
-        arithmetic.power(base.as_coeff_Mul()[0], sp.floor(exponent))
-        return rebuild(sp.Pow, base, exponent)
-    return arithmetic.power(base, exponent)
 
 
 def divide(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
