@@ -23,6 +23,7 @@ from ._analysis.thresholds import thresholds as thresholds
 from ._claims.paper import Paper as Paper
 from ._errors import WeedsymError as WeedsymError
 from ._model.loading import load as load
+from ._model.manuscripts.manuscript import Manuscript as Manuscript
 from ._model.models import Flow as Flow
 from ._model.models import Map as Map
 from ._notation.latex_reading.reading import parse_latex as parse_latex

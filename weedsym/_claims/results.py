@@ -49,6 +49,7 @@ class Result:
         note: the transcriber's remark.
         conclusion: whether the transcriber marked it as one of the paper's conclusions.
         where: the file and line in the manuscript, as "paper.tex:12"; "" for a claim that was typed.
+        reading: how the manuscript's formula was read, as plain text.
     """
 
     label: str
@@ -58,6 +59,7 @@ class Result:
     conclusion: bool
     _outcome: Outcome = field(repr=False)
     where: str = ""
+    reading: str = ""
 
     @property
     def verdict(self) -> Verdict:

@@ -52,7 +52,7 @@ def check_orbit(claim: OrbitClaim, setting: Setting) -> Outcome:
 def _trials(claim: OrbitClaim, setting: Setting) -> tuple[list[Point], list[sp.Symbol], list[sp.Symbol]]:
     """The values to simulate at, the parameters that vary among them, and those for which no range was given."""
     model, trying = claim.model, claim.orbit.trying
-    fixed = {**model.values, **dict(_ends(setting.given, equations=True))}
+    fixed = {**model.values, **dict(ends(setting.given, equations=True))}
     unstated = [parameter for parameter in model.parameters if parameter not in fixed and parameter not in trying]
     condition = logic.at(setting.region.condition, claim.orbit.start)
     trials: list[Point] = []
@@ -69,7 +69,7 @@ def _trials(claim: OrbitClaim, setting: Setting) -> tuple[list[Point], list[sp.S
     return trials, varied, [x for x in unstated if x not in symbols_of(setting.given)]
 
 
-def _ends(condition: logic.Formula, equations: bool = False) -> list[tuple[sp.Symbol, sp.Expr]]:
+def ends(condition: logic.Formula, equations: bool = False) -> list[tuple[sp.Symbol, sp.Expr]]:
     """Where each condition that is linear in a single symbol has its edge."""
     found = []
     for part in conjuncts(condition):
@@ -88,7 +88,7 @@ def _spread(region: Region, symbols: list[sp.Symbol]) -> list[Point]:
     """An even grid over an interval; elsewhere, the region's simplest points."""
     if not symbols:
         return [{}] if region.contains({}) else []
-    edges = [edge for _, edge in _ends(region.condition)]
+    edges = [edge for _, edge in ends(region.condition)]
     if len(symbols) == 1 and len(set(edges)) > 1:
         low, high = min(edges), max(edges)
         inner = [edge for edge in edges if region.contains({symbols[0]: edge})]

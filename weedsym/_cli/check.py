@@ -39,12 +39,15 @@ def run(options: argparse.Namespace) -> int:
                     spinner.update(f"Checking {name}: claim {number} of {len(claims)}")
                     results.append(claim.check(seconds))
             status = max(status, AS_EXPECTED if all(result.as_expected for result in results) else UNEXPECTED)
-            papers.append({"name": name, "title": paper.title, "claims": [*map(_record, results)]})
+            uncovered = [{"label": label, "where": where} for label, where in paper.uncovered]
+            papers.append(
+                {"name": name, "title": paper.title, "claims": [*map(_record, results)], "uncovered": uncovered}
+            )
             if options.show and not options.json:
                 for result in results:
                     print_claim(console, name, result)
             elif not options.json:
-                print_verdicts(console, name, paper.title, results)
+                print_verdicts(console, name, paper.title, results, paper.uncovered)
     for label in options.show or ():
         if label not in labels:
             raise unknown_name("label", label, labels)
@@ -66,5 +69,7 @@ def _record(result: Result) -> dict[str, Any]:
         "given": to_text(result.given),
         "details": result.details,
         "note": result.note,
+        "where": result.where,
+        "reading": result.reading,
         "table": None if result.table is None else asdict(result.table),
     }

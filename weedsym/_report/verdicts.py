@@ -29,16 +29,31 @@ def _verdict(result: Result) -> Text:
     return text if result.as_expected else Text.assemble(text, (f"\nexpected {result.expected}", "bold reverse"))
 
 
-def print_verdicts(console: Console, name: str, title: str, results: Sequence[Result]) -> None:
+def print_verdicts(
+    console: Console, name: str, title: str, results: Sequence[Result], uncovered: Sequence[tuple[str, str]] = ()
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("claim", max_width=22, overflow="fold")
     table.add_column("verdict", no_wrap=True)
     table.add_column("why", overflow="fold")
     for result in results:
-        table.add_row(Text(result.label), _verdict(result), Text(result.diagnosis or result.evidence))
-    surprises = [result.label for result in results if not result.as_expected]
+        table.add_row(Text(result.label), _verdict(result), _why(result))
+    surprises = [
+        result.label + f" ({result.where})" * bool(result.where) for result in results if not result.as_expected
+    ]
     ending = f"Not as expected: {', '.join(surprises)}." if surprises else "All as expected."
-    console.print(Text(f"{name}: {title}", "bold"), table, Text(f"{tally(results)}. {ending}\n", "bold"))
+    console.print(Text(f"{name}: {title}", "bold"), table)
+    if uncovered:
+        console.print(
+            Text(f"No claim covers {', '.join(f'{label} ({where})' for label, where in uncovered)}.", "yellow")
+        )
+    console.print(Text(f"{tally(results)}. {ending}\n", "bold"))
+
+
+def _why(result: Result) -> Text:
+    place = f"{result.where}: " * bool(result.where and result.verdict != Verdict.CONFIRMED)
+    reading = f"\nRead as {result.reading}" * bool(result.reading)
+    return Text.assemble((place, "bold"), result.diagnosis or result.evidence, (reading, "dim"))
 
 
 def print_claim(console: Console, name: str, result: Result) -> None:
@@ -48,6 +63,8 @@ def print_claim(console: Console, name: str, result: Result) -> None:
     table.add_row("verdict", _verdict(result))
     printed = result.printed if type(result.printed) is tuple else (result.printed,)
     rows = {
+        "where": result.where,
+        "read as": result.reading,
         "printed": "" if result.printed is None else plain(printed),
         "derived": "" if result.derived is None else to_text(result.derived),
         "given": "" if result.given is sp.true else to_text(result.given),

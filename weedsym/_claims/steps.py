@@ -1,0 +1,44 @@
+"""One verdict for the steps of a printed chain, which names the first that is wrong."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from weedsym._claims.checks import Check
+from weedsym._claims.results import Outcome, Verdict
+from weedsym._notation.prose import Line, joined, plain
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str  # As in "step 2 (paper.tex:14)".
+    check: Check
+    otherwise: Check | None = None  # Another way to the same end, for when the first is undecided.
+
+    def decide(self) -> Outcome:
+        outcome = self.check.decide()
+        return self.otherwise.decide() if outcome.verdict == Verdict.UNDECIDED and self.otherwise else outcome
+
+
+def check_steps(steps: Sequence[Step]) -> Outcome:
+    if len(steps) == 1:
+        return steps[0].decide()
+    outcomes: list[Outcome] = []
+    for step in steps:
+        outcomes.append(outcome := step.decide())
+        if outcome.verdict == Verdict.REFUTED:
+            sure = all(earlier.verdict == Verdict.CONFIRMED for earlier in outcomes[:-1])
+            opening = f"The first {'wrong step' if sure else 'step known to be wrong'} is {step.name}. "
+            return replace(outcome, diagnosis=(opening, *(outcome.diagnosis or outcome.evidence)))
+    details = tuple(line for step, outcome in zip(steps, outcomes, strict=True) for line in _account(step, outcome))
+    for step, outcome in zip(steps, outcomes, strict=True):
+        if outcome.verdict != Verdict.CONFIRMED:
+            return replace(
+                outcome, evidence=(f"No step is refuted, but {step.name} is not decided. ", *outcome.evidence)
+            )
+    grounds = {plain(outcome.evidence): outcome.evidence for outcome in outcomes}
+    evidence = joined([(f"All {len(steps)} steps hold.",), *grounds.values()], " ")
+    return replace(outcomes[0], evidence=evidence, details=details)
+
+
+def _account(step: Step, outcome: Outcome) -> list[Line]:
+    return [(f"{step.name[0].upper()}{step.name[1:]}: ", *outcome.evidence), *outcome.details]

@@ -1,0 +1,126 @@
+"""What a manuscript holds: its labelled equations, and the statements that define a name."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.manuscripts.displays import Equation, read_display
+from weedsym._model.manuscripts.expansion import Expander
+from weedsym._model.manuscripts.spellings import LOOSE_NAME, NAME, change_in, key, names_in, regular, timed
+from weedsym._model.manuscripts.statements import EQUALS, Statement
+from weedsym._model.manuscripts.tokens import Token, text_of
+
+_DEFINED = re.compile(rf"(?P<name>{LOOSE_NAME})(?: ?(?:\\left)?\((?P<arguments>{NAME}(?:, ?{NAME})*)(?:\\right)?\))?")
+_TUPLE = re.compile(rf"(?:\\left)?\( ?({NAME}(?: ?, ?{NAME})+) ?(?:\\right)?\)")
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class Definition:
+    spelling: str
+    arguments: tuple[str, ...]
+    statement: Statement
+    side: int  # The first side that may give its value.
+    entry: int | None = None  # Its place in a tuple of names.
+
+
+class Contents:
+    def __init__(self, path: Path) -> None:
+        self.name = path.name
+        self.equations: dict[str, list[Equation]] = {}
+        self.statements: list[Statement] = []
+        self._other_labels: dict[str, str] = {}
+        self._definitions: dict[str, list[Definition]] = {}
+        self._displays = 0
+        self._read(path)
+
+    def _read(self, path: Path) -> None:
+        start, labels = None, list[Token]()  # Of the open `subequations`.
+        for token, body in Expander(path).pieces():
+            if token.text == r"\label" and start is None:
+                self._other_labels[text_of(body)] = token.where
+            elif token.text == r"\label":
+                labels.append(token._replace(text=text_of(body)))
+            elif token.text == r"\begin{subequations}":
+                start, labels = len(self.statements), []
+            elif token.text == r"\end{subequations}":
+                shown = [statement for statement in self.statements[start or 0 :] if not statement.inline]
+                self._add([Equation(label.text, label.where, shown, shown) for label in labels])
+                start, labels = None, []
+            else:
+                self._formula(token, body)
+
+    def _formula(self, opening: Token, body: list[Token]) -> None:
+        inline = opening.text in ("$", r"\(")
+        try:
+            statements, equations = read_display(opening, body)
+        except WeedsymError:
+            if inline:  # A stray $ must not cost the author the whole manuscript.
+                return
+            raise
+        self._displays += not inline
+        for statement in statements:
+            statement.inline, statement.place, statement.order = inline, self._displays, len(self.statements)
+            self.statements.append(statement)
+            for definition in definitions_in(statement):
+                earlier = self._definitions.setdefault(key(definition.spelling), [])
+                value = statement.sides[1].text
+                # R_0 = 7.07, or R_0 = 1 after its formula, is a value that the name takes.
+                if names_in(value) or value == "0" or not (earlier or "." in value):
+                    earlier.append(definition)
+        self._add(equations)
+
+    def _add(self, equations: list[Equation]) -> None:
+        for equation in equations:
+            self.equations.setdefault(equation.label, []).append(equation)
+
+    def equation(self, label: object) -> Equation:
+        if not isinstance(label, str):
+            raise WeedsymError(f"A label is text, such as 'eq:r0', not {label!r}.")
+        if label not in self.equations and label in self._other_labels:
+            raise WeedsymError(f"{self._other_labels[label]}: the label {label!r} is not on a displayed equation.")
+        if label not in self.equations:
+            raise unknown_name("label", label, self.equations, self.name)
+        first, *others = self.equations[label]
+        if others:
+            places = " and ".join(equation.where for equation in (first, *others[:3]))
+            raise WeedsymError(f"The label {label!r} is on more than one equation, at {places}. Give each its own.")
+        if not first.statements:
+            raise WeedsymError(f"{first.where}: the label {label!r} is on an empty equation.")
+        return first
+
+    def definition(self, spelling: str, user: Statement) -> Definition | None:
+        """The one in the user's own display, else the latest before it, else the first in the text that follows it."""
+        found = [item for item in self._definitions.get(key(spelling), ()) if item.statement is not user]
+        earlier = [item for item in found if item.statement.order < user.order][::-1]
+        later = [item for item in found if item.statement.order > user.order]
+        beside = [item for item in earlier + later if item.statement.place == user.place and not item.statement.inline]
+        following = [item for item in later if item.statement.place <= user.place + 1]
+        return next(iter((beside * (not user.inline)) + earlier + following), None)
+
+
+def definitions_in(statement: Statement) -> list[Definition]:
+    """In running text, `$R_0 = 1$` is a case under discussion, and so no constant there is a definition."""
+    sides, found = statement.sides, []
+    if not statement.is_chain or (statement.inline and not (sides[1:] and names_in(sides[1].text))):
+        return []
+    for number, (side, following) in enumerate(zip(sides, sides[1:], strict=False), 1):
+        if following.relation not in EQUALS or len(side.text) > _LONGEST_NAME or change_in(left := regular(side.text)):
+            break
+        if names := _TUPLE.fullmatch(left):
+            entries = enumerate(name["name"] for name in names_in(names[1]))
+            found += [Definition(name, (), statement, number, entry) for entry, name in entries]
+        elif (match := _DEFINED.fullmatch(left)) and not re.search(r"\^\{-?[1-9]", match["name"]):
+            arguments = tuple(name["name"] for name in names_in(match["arguments"] or ""))
+            found += [Definition(match["name"], arguments, statement, number)] * (number == 1)
+            found += [Definition(bare, (), statement, number) for bare in _without_time(left) if number == 1]
+        else:
+            break
+    return found
+
+
+def _without_time(left: str) -> list[str]:
+    """`N_t = S_t + I_t` defines N too."""
+    first = names_in(left)[0]
+    return [item.name for item in timed(first) if (item.clock, item.shift, first["at"]) == ("t", "", None)]

@@ -1,0 +1,82 @@
+"""A .tex file, as the source of a model and of the printed side of claims."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+
+from weedsym._errors import WeedsymError
+from weedsym._model.manuscripts.contents import Contents
+from weedsym._model.manuscripts.reader import Reader, located
+from weedsym._model.manuscripts.statements import Statement
+from weedsym._model.manuscripts.systems import System, read_system
+from weedsym._model.models import Flow, Map, Model
+from weedsym._model.reading import Given, read_symbol
+
+
+class Manuscript:
+    r"""The equations of a LaTeX file, by `\label`. A relative path starts from the folder of the calling file.
+
+    `aliases` maps a spelling in the manuscript to a name, as in {r"\bar{N}": "N"}.
+    """
+
+    def __init__(self, path: str | PathLike[str], aliases: Mapping[str, Given] | None = None) -> None:
+        if not isinstance(path, str | PathLike) or "\0" in str(path):
+            raise WeedsymError(f"A manuscript is the path of a .tex file, not {path!r}.")
+        if not isinstance(aliases or {}, Mapping) or not all(isinstance(x, str) and x.strip() for x in aliases or ()):
+            raise WeedsymError(r"`aliases` maps a spelling to a name, as in {r'\bar{N}': 'N'}.")
+        self._path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / path
+        self._aliases = {spelling: read_symbol(name).name for spelling, name in (aliases or {}).items()}
+        self._contents = Contents(self._path)
+        self._systems: list[System] = []
+
+    def model(
+        self,
+        *labels: str,
+        parameters: Iterable[Given] | None = None,
+        domain: Given = (),
+        values: Mapping[Given, Given] | None = None,
+    ) -> Model:
+        """The map or flow that these equations print. The only label of a block stands for all its rows.
+
+        `parameters` may be left out where single letters leave no doubt.
+        """
+        if not labels:
+            raise WeedsymError("Name the model's equations by their labels, as in model('eq:S', 'eq:I').")
+        equations = [self._contents.equation(label) for label in labels]
+        statements = list(dict.fromkeys(statement for equation in equations for statement in equation.block))
+        listed = parameters.replace(",", " ").split() if isinstance(parameters, str) else parameters
+        if not isinstance(listed, Iterable | None):
+            raise WeedsymError(f"`parameters` lists names, as in 'beta gamma', not {parameters!r}.")
+        symbols = {symbol.name: symbol for symbol in map(read_symbol, listed or ())}
+        system = read_system(self._contents, statements, self._aliases, None if listed is None else list(symbols))
+        sides = {
+            state: side.xreplace({x: symbols.get(x.name, x) for x in side.free_symbols})
+            for state, side in system.equations.items()
+        }
+        with located(equations[0].where):
+            model = (Map if system.kind == "map" else Flow)(sides, domain, values, time=system.time)
+        self._systems.append(system)
+        return model
+
+    def _reader(self, model: Model, names: Iterable[str]) -> Reader:
+        states, known = {state.name for state in model.states}, set(names)
+        systems = [system for system in self._systems if set(system.equations) == states]
+        spellings = {x: name for system in systems for x, name in system.spellings.items() if name in known}
+        clocks = {"t", *"n" * (model.kind == "map"), *[model._time_name.name]}
+        clocks, present = (systems[-1].clocks, systems[-1].present) if systems else (clocks, "")
+        return Reader(self._contents, spellings | self._aliases, known, states, clocks, present)
+
+    def _uncovered(self, labels: Iterable[str]) -> list[tuple[str, str]]:
+        """The labelled equations with a statement that is neither in a model nor under one of these labels."""
+        equations = self._contents.equations
+        covered: set[Statement] = {statement for system in self._systems for statement in system.statements}
+        covered.update(x for label in labels for equation in equations.get(label, ()) for x in equation.statements)
+        left = [x for same in equations.values() for x in same if not covered.issuperset(x.statements)]
+        return [(x.label, x.where) for x in sorted(left, key=lambda equation: equation.statements[0].order)]
+
+    def _where(self, label: str) -> str:
+        return next((equation.where for equation in self._contents.equations.get(label, ())), "")
+
+    def __repr__(self) -> str:
+        return f"Manuscript({self._path.name!r}, {len(self._contents.equations)} labelled equations)"

@@ -1,0 +1,225 @@
+"""Formulas of a manuscript in a model's names, with the names that the manuscript defines written out."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import sympy as sp
+
+from weedsym._algebra.trees import is_finite, size, substitute
+from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.manuscripts.contents import Contents, Definition
+from weedsym._model.manuscripts.spellings import LOOSE_NAME, at_present, key, name_of, names_in, regular
+from weedsym._model.manuscripts.statements import CONNECTIVES, EQUALS, Statement, outermost
+from weedsym._notation.latex_reading.reading import parse_chain, parse_latex
+
+MOST_DEFINITIONS = 20
+_LARGEST = 20_000
+_LOOSE = re.compile(LOOSE_NAME)
+
+
+class Located(WeedsymError):
+    """Its message begins with a place in the manuscript."""
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    try:
+        yield
+    except Located:
+        raise
+    except WeedsymError as error:
+        raise Located(f"{where}: {error}") from None
+
+
+class Reader:
+    """`used` collects the definitions that were needed, with their values."""
+
+    def __init__(
+        self,
+        contents: Contents,
+        aliases: Mapping[str, str],
+        names: Collection[str],
+        states: Collection[str],
+        clocks: Collection[str],
+        present: str = "",
+    ) -> None:
+        self.contents, self.names, self.states = contents, set(names), set(states)
+        self.aliases = {regular(spelling): name for spelling, name in aliases.items()}
+        self.clocks, self.present = set(clocks), present
+        self.used: dict[Definition, sp.Expr] = {}
+        self._by_key = {key(spelling): name for spelling, name in aliases.items()}
+        self._open: list[Definition] = []
+        self._failures: dict[Definition, Located] = {}
+
+    def known(self, spelling: str) -> str | None:
+        """The name that the model or an alias gives to this spelling."""
+        if key(spelling) in self._by_key:
+            return self._by_key[key(spelling)]
+        name = name_of(spelling)
+        alike = [other for other in sorted(self.names) if other.replace("_", "") == name.replace("_", "")]
+        return (
+            None if _is_ornate(spelling) and "_" not in spelling else name if name in alike else next(iter(alike), None)
+        )
+
+    def timeless(self, text: str, statement: Statement) -> str:
+        def varies(bare: str, written: str) -> bool:
+            if key(written) in self._by_key or ("(" not in written and self.known(written)):
+                return False
+            if name := self.known(bare):
+                return name in self.states
+            definition = self.contents.definition(bare, statement)
+            return definition is not None and not definition.arguments
+
+        return at_present(regular(text), varies, self.clocks, self.present)
+
+    def definitions(self, text: str, statement: Statement) -> dict[str, tuple[Definition, list[str]]]:
+        """Each defined name in the text as it is written there, with its definition and arguments."""
+        found, position = {}, 0
+        for match in (match for match in names_in(text) if match.start() >= position):
+            loose = _LOOSE.match(text, match.start())
+            for spelling in dict.fromkeys([loose[0] if loose else match["name"], match["name"]]):
+                is_power = spelling != match["name"] and self.known(match["name"]) and "'" not in spelling
+                if is_power or self.known(spelling) or not (item := self.contents.definition(spelling, statement)):
+                    continue
+                end = match.start() + len(spelling)
+                arguments, position = _arguments(text, end) if item.arguments else ([], end)
+                found[text[match.start() : position]] = item, arguments
+                break
+        return found
+
+    def read(self, text: str, statement: Statement, where: str, local: Mapping[str, str] | None = None) -> Any:
+        with located(where):
+            text, aliases, values = self._prepared(text, statement, local)
+            value = _substituted(parse_latex(text, sorted(self.names), aliases), values)
+            if not is_finite(sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else value):
+                raise WeedsymError(f"With its names written out, {text} has no value.")
+            return value
+
+    def conditions(self, statement: Statement) -> tuple[list[Any], list[str]]:
+        """The conditions of a statement, and the "iff" or "implies" between each and the next."""
+        if not any(token.text in CONNECTIVES for _, token in outermost(statement.tokens)):
+            return [self.read(statement.text, statement, statement.where)], []
+        with located(statement.where):
+            text, aliases, values = self._prepared(statement.text, statement, None)
+            chain = parse_chain(text, sorted(self.names), aliases)
+            return [_substituted(side, values) for side in chain.sides], list(chain.relations)
+
+    def _prepared(self, text: str, statement: Statement, local: Mapping[str, str] | None) -> tuple[str, dict, dict]:
+        text = self.timeless(text, statement)
+        self._require_aliased(text)
+        aliases = {x: sp.Symbol(name) for x, name in self.aliases.items() if name in self.names}
+        aliases |= {x: sp.Symbol(name) for x, name in (local or {}).items()}
+        values = {}
+        for written, (definition, arguments) in self.definitions(text, statement).items():
+            if written not in aliases:
+                aliases[written] = symbol = sp.Dummy(name_of(written))
+                values[symbol] = self._applied(definition, arguments, statement, local)
+        return text, aliases, values
+
+    def _require_aliased(self, text: str) -> None:
+        for match in names_in(text):
+            if (name := self._by_key.get(key(match["name"]))) and name not in self.names:
+                raise unknown_name("name", name, self.names, f"the alias for {match['name']}")
+
+    def _applied(self, item: Definition, arguments: list[str], user: Statement, local: Mapping | None) -> sp.Expr:
+        value, formal = self.value(item), self._formal(item)
+        if arguments and len(arguments) != len(item.arguments):
+            raise WeedsymError(f"{item.spelling} is defined at {item.statement.where} with other arguments than here.")
+        given = {x: argument for x, argument in zip(item.arguments, arguments, strict=False) if x in formal}
+        for spelling, argument in zip(item.arguments, arguments, strict=False):
+            if spelling not in formal and key(argument) != key(spelling):
+                raise WeedsymError(f"{item.spelling}({argument}) is at another time, and delays are not supported.")
+        actual = {sp.Symbol(formal[x]): self.read(argument, user, user.where, local) for x, argument in given.items()}
+        if not all(isinstance(part, sp.Expr) and not part.is_Matrix for part in actual.values()):
+            raise WeedsymError(f"The arguments of {item.spelling} must be scalars.")
+        return substitute(value, actual)
+
+    def _formal(self, item: Definition) -> dict[str, str]:
+        """The names of a function's own variables. The time is not one, since the states depend on it unseen."""
+        own = [x for x in item.arguments if x not in self.clocks or self.known(x) in self.states]
+        return {spelling: self.known(spelling) or name_of(spelling) for spelling in own}
+
+    def value(self, item: Definition) -> sp.Expr:
+        if item in self._open or len(self._open) >= MOST_DEFINITIONS:
+            how = "in terms of itself" if item in self._open else f"through more than {MOST_DEFINITIONS} other names"
+            raise Located(f"{item.statement.where}: {item.spelling} is defined {how}.")
+        if item in self._failures:
+            raise self._failures[item]
+        if item not in self.used:
+            self._open.append(item)
+            try:
+                self.used[item] = self._first_value(item)
+            except Located as error:
+                self._failures[item] = error
+                raise
+            finally:
+                self._open.pop()
+        return self.used[item]
+
+    def is_scalar(self, item: Definition) -> bool:
+        used = dict(self.used)
+        try:
+            return self.value(item) is not None
+        except Located:
+            return False
+        finally:
+            self.used = used
+
+    def _first_value(self, item: Definition) -> sp.Expr:
+        r"""Sides such as `\rho(K)`, which cannot be read, are passed over."""
+        errors = []
+        for side in item.statement.sides[item.side :]:
+            if side.relation not in EQUALS:
+                break
+            try:
+                value = self.read(side.text, item.statement, side.where, self._formal(item))
+            except Located as error:
+                errors.append(error)
+                continue
+            if item.entry is not None and isinstance(value, tuple | sp.Tuple) and item.entry < len(value):
+                value = value[item.entry]
+            elif item.entry is not None:
+                continue
+            if isinstance(value, sp.Expr) and not value.is_Matrix:
+                if size(value) > _LARGEST:
+                    raise Located(f"{side.where}: written out, {item.spelling} has more than {_LARGEST:,} parts.")
+                return value
+        place = item.statement.where
+        if errors:
+            raise Located(
+                f"{errors[-1]}" + f" (This defines {item.spelling}.)" * ("(This defines" not in str(errors[-1]))
+            )
+        raise Located(f"{place}: {item.spelling} is not a scalar, so it cannot be used in another formula.")
+
+
+def _is_ornate(spelling: str) -> bool:
+    r"""`\mathcal{R}` is not the state R."""
+    return bool(re.match(r"\\math(cal|scr|frak|bb|bf)", spelling))
+
+
+def _arguments(text: str, start: int) -> tuple[list[str], int]:
+    """What the brackets at `start` hold, and where they end."""
+    if not (opening := re.compile(r" ?(\\left|\\[bB]igg?l?)?\(").match(text, start)):
+        return [], start
+    arguments, depth, first = [], 0, opening.end()
+    for index in range(first, len(text)):
+        if depth == 0 and text[index] in ",)":
+            arguments.append(re.sub(r"\\(right|[bB]igg?r?)$", "", text[first:index]).strip())
+            first = index + 1
+            if text[index] == ")":
+                return arguments, first
+        depth += (text[index] in "([{") - (text[index] in ")]}")
+    return [], start
+
+
+def _substituted(parsed: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
+    """A relation is not evaluated on the way: its sides are still to be checked."""
+    if isinstance(parsed, sp.Rel):
+        return parsed.func(*(_substituted(side, values) for side in parsed.args), evaluate=False)
+    if isinstance(parsed, sp.MatrixBase):
+        return parsed.applyfunc(lambda entry: substitute(entry, values))
+    if isinstance(parsed, sp.Expr):
+        return substitute(parsed, values)
+    return parsed.func(*(_substituted(part, values) for part in parsed.args)) if parsed.args and values else parsed
