@@ -59,7 +59,7 @@ def test_a_limit_in_a_thread_stops_that_thread_alone():
 
 
 def test_a_claim_past_its_limit_is_undecided_and_says_so(monkeypatch):
-    monkeypatch.setattr("weedsym._claims.paper.check_statement", spin)
+    monkeypatch.setattr("weedsym._claims.checks.check_statement", spin)
     paper = ws.Paper("Test", weed())
     paper.statement("1", "a > 0")
     paper.illegible("2", "Smudged.")
