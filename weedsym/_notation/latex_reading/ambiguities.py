@@ -4,8 +4,7 @@ import sympy as sp
 
 from weedsym._notation.grammar import Node
 from weedsym._notation.latex_reading.errors import ambiguity, quoted
-
-_TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+from weedsym._notation.latex_reading.rows import TRIGONOMETRIC
 
 
 def unsigned(node: Node) -> Node:
@@ -18,10 +17,14 @@ def base_of(node: Node) -> Node:
     return node.children[0] if node.kind == "power" else node
 
 
+def _bracketed(node: Node) -> Node:
+    return node.children[1] if node.kind == "group" and node.children[0].value == "(" else node
+
+
 def is_bare_call(node: Node) -> bool:
     r"""Whether it is a function whose argument has no brackets, as \sin x."""
     operand = node.children[-1] if node.kind == "call" else None
-    return operand is not None and operand.kind != "group"
+    return operand is not None and operand.kind not in ("group", "table")
 
 
 def with_multiple_angles(parts: tuple[Node, ...]) -> tuple[Node, ...]:
@@ -29,7 +32,7 @@ def with_multiple_angles(parts: tuple[Node, ...]) -> tuple[Node, ...]:
     found: list[Node] = []
     for part in parts:
         call = found[-2] if len(found) > 1 and found[-1].kind == "BESIDE" and part.kind == "NAME" else None
-        if call and call.kind == "call" and call.children[0].value in _TRIGONOMETRIC:
+        if call and call.kind == "call" and call.children[0].value in TRIGONOMETRIC:
             angle = call.children[-1]
             factors = angle.children if angle.kind == "product" else (angle,)
             if factors[0].kind == "NUMBER" and (len(factors) == 1 or factors[-1].value == "π") and len(factors) < 5:
@@ -41,8 +44,8 @@ def with_multiple_angles(parts: tuple[Node, ...]) -> tuple[Node, ...]:
 
 
 class Ambiguities:
-    def __init__(self, text: str, meanings: dict[int, sp.Expr]) -> None:
-        self.text, self.meanings = text, meanings
+    def __init__(self, text: str, meanings: dict[int, sp.Expr], end: int) -> None:
+        self.text, self.meanings, self._end = text, meanings, end
 
     def _quote(self, node: Node) -> str:
         return quoted(self.text, node.start, node.end)
@@ -54,7 +57,7 @@ class Ambiguities:
             if index > 1 and parts[index - 2].kind == "OVER" and (operator.kind == "BESIDE" or is_scale):
                 a, b, c = map(self._quote, (parts[index - 3], parts[index - 1], right))
                 raise ambiguity(self.text, right.start, f"({a}/{b}) {c}", f"{a}/({b} {c})")
-            if is_bare_call(left) and (right.kind != "call" or operator.kind == "OVER" and not is_bare_call(right)):
+            if is_bare_call(left) and right.kind != "call":
                 head = quoted(self.text, left.start, left.children[-1].start)
                 x, y, sign = self._quote(left.children[-1]), self._quote(right), self._quote(operator)
                 sign = f" {sign} " if sign else " "
@@ -71,9 +74,14 @@ class Ambiguities:
         is_vulgar = right.kind == "fraction" and all(part.value.isdigit() for part in right.children[1:])
         if left.kind == "NUMBER" and left.value.isdigit() and is_vulgar:
             raise ambiguity(self.text, left.start, f"{a} + {b}", rf"{a} \cdot {b}")
-        if base_of(left).kind == "NAME" and self.meanings[left.start].is_Symbol and self._is_argument(right):
+        if base_of(left).kind == "NAME" and self.meanings[left.start] not in (sp.E, sp.pi) and self._is_argument(right):
             mend = rf"For the product, write \cdot. If {a}{b} is a name, give it an alias."
             raise ambiguity(self.text, left.start, f"the function {a} at {b}", f"{a} times {b}", mend)
+        if self._is_tag(right) and _bracketed(left).kind != "NUMBER":
+            raise ambiguity(self.text, right.start, "the equation's number", "a factor", r"Write \tag or \cdot.")
+
+    def _is_tag(self, node: Node) -> bool:
+        return _bracketed(node) is not node and _bracketed(node).kind == "NUMBER" and node.end >= self._end
 
     def _is_argument(self, node: Node) -> bool:
         """Whether a product would not need these round brackets, or they hold a shifted time."""
@@ -91,9 +99,14 @@ class Ambiguities:
     def in_power(self, base: Node, exponent: Node, value: sp.Expr) -> None:
         written = self._quote(exponent)
         is_declared_e = base.kind == "NAME" and base.value == "e" and self.meanings[base.start] is not sp.E
-        if is_declared_e and not value.is_Rational:
+        if is_declared_e and not value.is_Integer:
             mend = r"Write \exp(…) for the one, or (e)^{…} for the other."
             raise ambiguity(self.text, base.start, rf"\exp({written})", f"the name e to the power {written}", mend)
+        if base.kind == "NAME" and exponent.kind == "NUMBER" and exponent.value in ("0", "1"):
+            mend = "Drop the power, or give the spelling an alias."
+            raise ambiguity(self.text, base.start, "a power", f"a name with the label {written}", mend)
+        if base.kind == "fraction":
+            raise ambiguity(self.text, exponent.start, "a power of the fraction", "of its numerator", "Add brackets.")
         is_label = exponent.kind == "group" and exponent.children[1].kind in ("NAME", "NUMBER")
         if is_label and exponent.children[0].value in "([" and not is_declared_e:
             raise ambiguity(self.text, exponent.start, "a power", "a label or a derivative", "Drop the brackets.")
@@ -103,8 +116,13 @@ class Ambiguities:
         if not (exponent.is_Integer and exponent > 0):
             raise ambiguity(self.text, call.start, f"an inverse or iterate of {name}", f"a power of {name}(…)")
         if operand.kind == "power" and base_of(operand).kind == "group":
-            x, n = self._quote(operand.children[0]), self._quote(operand.children[-1])
+            x, n = self._quote(operand.children[0]).rpartition("^")[0], self._quote(operand.children[-1])
             raise ambiguity(self.text, call.start, rf"(\{name}{x})^{{{n}}}", rf"\{name}({x}^{{{n}}})")
+
+    def in_statement(self, node: Node) -> None:
+        for part in node.children[2::2]:
+            if part.kind == "listing" and any(comma.value in (";", r"\quad") for comma in part.children[1::2]):
+                raise ambiguity(self.text, part.start, "A ⇒ (B and C)", "(A ⇒ B), where C", "Add brackets.")
 
     def in_chain(self, sides: tuple[Node, ...]) -> None:
         r"""x = a \; y = b could be two equations."""

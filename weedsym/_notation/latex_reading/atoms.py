@@ -15,9 +15,12 @@ DECORATIONS = frozenset(
     rf"\{name}"
     for name in re.findall(r"\w+", "bar hat tilde dot ddot vec check breve underline mathrm mathcal mathbf mathbb")
 )
-_ARGUMENTS = {r"\frac": 2, r"\sqrt": 1, r"\ensuremath": 1} | dict.fromkeys(DECORATIONS, 1)
+_LABELLED = {r"\underbrace": "_", r"\overbrace": "^"}
+_INVISIBLE = (r"\ensuremath", *_LABELLED)
+_ARGUMENTS = {r"\frac": 2, r"\overset": 2} | dict.fromkeys([r"\sqrt", r"\operatorname", *_INVISIBLE, *DECORATIONS], 1)
 _SWITCHES = {r"\rm": r"\mathrm", r"\cal": r"\mathcal", r"\bf": r"\mathbf"}
 _WITH_COLUMNS = (r"\begin{array}", r"\begin{alignat}", r"\begin{alignedat}")
+_MORE_DIGITS = re.compile(r"[0-9]{0,20}\.?[0-9]{1,20}")
 _NO_ARGUMENT = ("}", "^", "_", "'", "&", r"\\", "", r"\over")
 
 
@@ -29,15 +32,15 @@ class Atom:
     arguments: list[list["Atom"]] = field(default_factory=list)
     below: list["Atom"] = field(default_factory=list)
     above: list["Atom"] = field(default_factory=list)
-    spaces: int = 0
-    """How many spaces such as \\; stand before it."""
+    is_spaced: bool = False
+    r"""Whether a space such as \; stands before it."""
 
     @cached_property
     def nucleus(self) -> str:
         """How it looks without its scripts: the same for spellings that print alike."""
         if not self.arguments:
             return self.head.removeprefix("\\") if self.head[1:].isalpha() else self.head
-        if self.head in ("{", r"\mathrm"):
+        if self.head in ("{", r"\mathrm", r"\operatorname"):
             return look(self.arguments[0])
         if self.head == r"\mathcal":
             return CALLIGRAPHIC + look(self.arguments[0])
@@ -85,7 +88,9 @@ class _Scanner:
             elif following.head == r"\;":
                 spaces += bool(self._take())
             elif (atom := self._atom(depth)).head != "{" or atom.arguments[0]:
-                atom.spaces, spaces = spaces, 0
+                if spaces > 1:
+                    atoms.append(Atom(r"\quad", atom.start, atom.start))
+                atom.is_spaced, spaces = spaces > 0, 0
                 atoms.append(atom)
         self._take()
         return self._with_switches(atoms)
@@ -109,15 +114,19 @@ class _Scanner:
         if head == "{":
             arguments = [self.until(first, "}", depth + 1)]
         elif head.startswith(r"\begin{"):
-            self._skip_layout(head)
+            self._skip_layout(head, depth)
             arguments = [self.until(first, head.replace("begin", "end", 1), depth + 1)]
         elif head == r"\sqrt" and self.pending[-1].head == "[":
             arguments = [self.until(self._take(), "]", depth + 1)]
         for remaining in reversed(range(_ARGUMENTS.get(head, 0))):
             arguments.append(self._argument(first, depth, is_last=not remaining))
-        return _lifted(Atom("{" if head == r"\ensuremath" else head, first.start, self.end, arguments))
+        if self.pending[-1].head == _LABELLED.get(head):
+            self._argument(self._take(), depth)
+        if head == r"\overset" and look(arguments[1]) in ("=", "<", ">", "<=", ">=", "iff", "implies"):
+            return Atom(look(arguments[1]), first.start, self.end)
+        return _lifted(Atom("{" if head in _INVISIBLE else head, first.start, self.end, arguments))
 
-    def _skip_layout(self, head: str) -> None:
+    def _skip_layout(self, head: str, depth: int) -> None:
         if head not in _WITH_COLUMNS and head != r"\begin{aligned}":
             return
         if [lexeme.head for lexeme in self.pending[-3:]] in (["]", place, "["] for place in "tbc"):
@@ -125,7 +134,7 @@ class _Scanner:
         if head in _WITH_COLUMNS:
             if self.pending[-1].head != "{":
                 raise refusal(self.text, self.pending[-1].start, f"{head} needs its columns in braces.")
-            self.until(self._take(), "}", MAX_BRACES - 3)
+            self.until(self._take(), "}", depth + 1)
 
     def _argument(self, command: Lexeme, depth: int, is_last: bool = True) -> list[Atom]:
         first = self.pending[-1]
@@ -135,7 +144,7 @@ class _Scanner:
             atoms = [] if first.head in _NO_ARGUMENT else [self._atom(depth + 1)]
         if not atoms:
             raise refusal(self.text, first.start, f"Something is missing after {command.head}.")
-        if is_last and first.head in DIGITS and (run := re.match(r"[0-9]*\.?[0-9]+", self.text[first.end :][:20])):
+        if is_last and first.head in DIGITS and (run := _MORE_DIGITS.match(self.text, first.end)):
             written = self.text[command.start : first.start]
             raise ambiguity(
                 self.text, first.start, f"{written}{{{first.head}{run[0]}}}", f"{written}{{{first.head}}} {run[0]}"

@@ -1,5 +1,6 @@
 """A syntax tree to SymPy expressions, tuples and matrices, through the guards of the text parser."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -13,28 +14,22 @@ from weedsym._notation.grammar import Node
 from weedsym._notation.latex_reading import rows
 from weedsym._notation.latex_reading.ambiguities import Ambiguities, with_multiple_angles
 from weedsym._notation.latex_reading.errors import LatexError, ambiguity, quoted, refusal
-from weedsym._notation.limits import MAX_LIST
-from weedsym._notation.lists import Chain, chains
 
 MAX_DETERMINANT = 5
-CONDITIONS = ("statement", "disjunction", "conjunction", "negation", "comparison", "TRUTH")
-_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
-_FENCES = {r"\lvert": "abs", r"\lfloor": "floor"}
+_CONDITIONS = ("statement", "disjunction", "conjunction", "negation", "comparison", "TRUTH")
+FENCES = {r"\lvert": "abs", r"\lfloor": "floor"}
 
 
 def is_condition(node: Node) -> bool:
     if node.kind == "group":
         return is_condition(node.children[1])
-    return node.kind in CONDITIONS or (node.kind == "listing" and any(map(is_condition, node.children[::2])))
+    return node.kind in _CONDITIONS or (node.kind == "listing" and any(map(is_condition, node.children[::2])))
 
 
-class Builder:
-    def __init__(self, text: str, meanings: dict[int, sp.Expr]) -> None:
+class Values(ABC):
+    def __init__(self, text: str, meanings: dict[int, sp.Expr], end: int) -> None:
         self.text, self.meanings = text, meanings
-        self.ambiguities = Ambiguities(text, meanings)
-
-    def anything(self, node: Node) -> Any:
-        return self.condition(node) if is_condition(node) else self.value(node)
+        self.ambiguities = Ambiguities(text, meanings, end)
 
     def value(self, node: Node) -> Any:
         """An expression, a tuple or a matrix."""
@@ -142,7 +137,7 @@ class Builder:
         inner, opening = self._inside(node), node.children[0].value
         if opening == r"\{" and inner.kind == "listing":
             raise self._error(node, "A set is not read. For a vector, write round brackets.")
-        if opening not in _FENCES:
+        if opening not in FENCES:
             return self.value(inner)
         if (
             opening == r"\lvert"
@@ -150,7 +145,7 @@ class Builder:
             and inner.children[0].value in (rows.ARRAY, r"\begin{matrix}")
         ):
             return self._determinant(inner, self.value(inner))
-        value = self._build(node, OF_EXPRESSIONS[_FENCES[opening]].build, self.scalar(inner))
+        value = self._build(node, OF_EXPRESSIONS[FENCES[opening]].build, self.scalar(inner))
         return self._build(node, arithmetic.checked, value)
 
     def _call(self, node: Node) -> sp.Expr:
@@ -158,8 +153,12 @@ class Builder:
         script = {mark.kind: part for mark, part in zip(scripts[::2], scripts[1::2], strict=True)}
         exponent = self.scalar(script["POWER"]) if "POWER" in script else sp.S.One
         self.ambiguities.in_call(node, exponent)
+        if head.value == "det":
+            if script:
+                raise self._error(node, r"\det takes no subscript and no exponent.")
+            return self._determinant(operand, self.value(operand))
         function = OF_EXPRESSIONS["atan" if head.value == "arctan" else head.value]
-        is_bracketed = operand.kind == "group" and operand.children[0].value not in _FENCES
+        is_bracketed = operand.kind == "group" and operand.children[0].value not in FENCES
         arguments = self._items(self._inside(operand)) if is_bracketed else (operand,)
         if (function.arity == 1) != (len(arguments) == 1):
             wanted = "one argument" if function.arity else "two or more arguments"
@@ -189,8 +188,10 @@ class Builder:
 
     def _determinant(self, node: Node, matrix: sp.ImmutableMatrix) -> sp.Expr:
         """By the first row, and not multiplied out."""
-        if not matrix.is_square or matrix.rows > MAX_DETERMINANT:
-            raise self._error(node, f"A determinant must be square, with at most {MAX_DETERMINANT} rows.")
+        if not isinstance(matrix, sp.MatrixBase) or not matrix.is_square or matrix.rows > MAX_DETERMINANT:
+            raise self._error(
+                node, f"A determinant needs a square matrix, written out, with at most {MAX_DETERMINANT} rows."
+            )
         if self.text.count(r"\begin", node.start, node.end) > 1:
             raise self._error(node, "A determinant cannot hold a table. Name its parts.")
         if matrix.rows == 1:
@@ -199,80 +200,8 @@ class Builder:
         terms = [[sp.Integer(-1) ** k, matrix[0, k], minor] for k, minor in enumerate(minors)]
         return self._build(node, arithmetic.add, [self._build(node, arithmetic.multiply, term) for term in terms])
 
-    def condition(self, node: Node) -> Boolean:
-        parts = node.children
-        match node.kind:
-            case "TRUTH":
-                return sp.false if node.value == "false" else sp.true
-            case "comparison":
-                return self._chain(Chain.of(node))
-            case "listing":
-                return self._build(node, sp.And, *map(self._chain, self._chains(node)))
-            case "negation":
-                return self._build(node, sp.Not, self.condition(parts[1]))
-            case "conjunction" | "disjunction":
-                self._refuse_mixed(node)
-                return self._build(node, sp.And if node.kind == "conjunction" else sp.Or, *self.conditions(node))
-            case "statement":
-                arrows = {arrow.value for arrow in parts[1::2]}
-                if len(parts) > 3 and arrows != {"iff"}:
-                    raise ambiguity(self.text, parts[3].start, "(A ⇒ B) ⇒ C", "two steps", "Add brackets.")
-                return self._build(node, sp.Equivalent if arrows == {"iff"} else sp.Implies, *self.conditions(node))
-            case "group" if parts[0].value not in _FENCES:
-                return self.condition(self._inside(node))
-        raise self._error(node, f"Expected a condition, but got '{self._quote(node)}'.")
-
-    def conditions(self, node: Node) -> list[Boolean]:
-        return [self.condition(part) for part in node.children[::2]]
-
-    def _refuse_mixed(self, node: Node) -> None:
-        if node.kind == "disjunction" and any(part.kind in ("conjunction", "listing") for part in node.children):
-            raise ambiguity(self.text, node.children[1].start, "(A and B) or C", "A and (B or C)", "Add brackets.")
-
-    def _chains(self, node: Node) -> list[Chain]:
-        items = self._items(node)
-        if any(comma.value != "," for comma in node.children[1::2]) and all(map(is_condition, items)):
-            return [Chain.of(item) for item in items]
-        try:
-            return list(chains(self.text, items))
-        except WeedsymError as error:
-            reason = str(error).rpartition(" at character ")[2].partition(". ")[2]
-            raise self._error(node, reason or str(error)) from None
-
-    def _chain(self, chain: Chain) -> Boolean:
-        first = chain.sides[0][0]
-        if not chain.relations:
-            return self.condition(first)
-        if chain.relations.count("!=") > 1:
-            raise ambiguity(self.text, first.start, "that neighbours differ", "that all differ", "Use 'and'.")
-        self.ambiguities.in_chain(tuple(side[0] for side in chain.sides))
-        links = [
-            (left, relation, right)
-            for index, relation in enumerate(chain.relations)
-            for left in chain.sides[index]
-            for right in chain.sides[index + 1]
-        ]
-        if len(links) > MAX_LIST:
-            raise self._error(first, f"This stands for more than {MAX_LIST} relations. Split it.")
-        relations = [self._relation(*link) for link in links]
-        return relations[0] if len(relations) == 1 else self._build(first, sp.And, *relations)
-
-    def _relation(self, left: Node, relation: str, right: Node) -> Boolean:
-        if relation == r"\in":
-            return self._membership(left, right)
-        if relation == "approx":
-            raise self._error(right, "An approximation is neither true nor false. Give the number on its own.")
-        read = self.value if relation == "=" else self.scalar
-        sides = read(left), read(right)
-        return self._build(left, lambda: _RELATIONS[relation](*sides, evaluate=False))
-
-    def _membership(self, member: Node, interval: Node) -> Boolean:
-        ends = self._items(interval.children[1]) if interval.kind == "group" else ()
-        if len(ends) != 2 or interval.children[0].value not in "([" or interval.children[2].value not in ")]":
-            raise self._error(interval, r"Expected an interval after \in, such as (0, 1].")
-        below = self._relation(ends[0], "<" if interval.children[0].value == "(" else "<=", member)
-        above = self._relation(member, "<" if interval.children[2].value == ")" else "<=", ends[1])
-        return self._build(member, sp.And, below, above)
+    @abstractmethod
+    def condition(self, node: Node) -> Boolean: ...
 
     def _build(self, node: Node, build: Callable[..., Any], *arguments: object) -> Any:
         """Call `build`, and place any fault at the node."""

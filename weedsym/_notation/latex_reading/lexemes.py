@@ -25,7 +25,7 @@ _HEADS = _synonyms(
         r"\bar": r"\overline",
         r"\hat": r"\widehat",
         r"\tilde": r"\widetilde",
-        r"\mathrm": r"\text \textrm \textit \textup \textnormal \mbox \mathup \operatorname \mathsf",
+        r"\mathrm": r"\text \textrm \textit \textup \textnormal \mbox \mathup \mathsf",
         r"\mathcal": r"\mathscr \mathfrak",
         r"\mathbf": r"\boldsymbol \bm \textbf",
         r"\ensuremath": r"\boxed \mathop \smash \mathit \lefteqn",
@@ -56,6 +56,11 @@ _HEADS = _synonyms(
         "'": "′ ’",
         "-": "–",
         "ℓ": r"\ell",
+        r"\sum": "∑",
+        r"\prod": "∏",
+        r"\overset": r"\stackrel",
+        r"\begin{cases}": r"\begin{dcases}",
+        r"\end{cases}": r"\end{dcases}",
     }
 )
 _HEADS |= {command: letter for letter, command in GREEK.items()}
@@ -112,14 +117,14 @@ def _heads(text: str, match: re.Match[str]) -> list[str]:
     if match["word"] is not None:
         return [mark for mark in ",;." if mark in re.sub(r"\\.", "", match[0])] or [r"\;"]
     if match["edge"]:
-        return [rf"\{match['edge']}{{{match['environment']}}}"]
+        return [_head(rf"\{match['edge']}{{{match['environment']}}}")]
     if match["size"]:
         return _fence(text, match)
     if match["above"] or match["below"]:
         return ["^" if match["above"] else "_", "{", *map(_head, unicodedata.normalize("NFKC", match[0])), "}"]
     if match[0] == "%":
         raise refusal(text, match.start(), r"This could start a comment or mean percent. For percent, write \%.")
-    if match[0] in ("ℛ", r"\Re"):
+    if match[0] == "ℛ" or (match[0] in ("ℜ", r"\Re") and text.startswith("_", match.end())):
         return [r"\mathcal", "R"]
     return [_head(match[0])]
 
@@ -137,5 +142,7 @@ def _fence(text: str, match: re.Match[str]) -> list[str]:
 def _head(written: str) -> str:
     if written[0] == "\\" and written[1:].isspace():
         return r"\;"
-    written = SIGNS.get(written, written)
-    return _HEADS.get(written, written)
+    if unicodedata.name(written[0], "").startswith("MATHEMATICAL ITALIC"):
+        written = unicodedata.normalize("NFKC", written)
+    command = SIGNS.get(written, written)
+    return _HEADS.get(written) or _HEADS.get(command, command)

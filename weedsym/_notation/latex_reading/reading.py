@@ -9,7 +9,7 @@ import sympy as sp
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._notation.grammar import Node
 from weedsym._notation.latex_names import spelled
-from weedsym._notation.latex_reading.building import Builder
+from weedsym._notation.latex_reading.conditions import Builder
 from weedsym._notation.latex_reading.errors import LatexError, refusal
 from weedsym._notation.latex_reading.grammar import syntax_tree
 from weedsym._notation.latex_reading.tokens import Tokeniser
@@ -52,6 +52,8 @@ def parse_chain(text: str, names: Any, aliases: Aliases = None) -> Chain:
     builder, tree = _parsed(text, names, aliases)
     is_chain = tree.kind in ("statement", "comparison") and all(part.value != r"\in" for part in tree.children)
     parts = tree.children if is_chain else (tree,)
+    if tree.kind == "statement":
+        builder.ambiguities.in_statement(tree)
     builder.ambiguities.in_chain(parts[::2])
     return Chain(
         sides=tuple(map(builder.anything, parts[::2])),
@@ -65,17 +67,20 @@ def _parsed(text: str, names: Any, aliases: Aliases) -> tuple[Builder, Node]:
         raise refusal("", 0, f"Expected LaTeX as text, but got {type(text).__name__}.")
     if len(text) > MAX_LENGTH:
         raise refusal(text, MAX_LENGTH, f"It is longer than {MAX_LENGTH} characters. Name its parts.")
-    if control := re.search(r"[\a\b\f\v]|\t(?=imes|frac|heta|au|ilde|ext|anh?\b)|\r(?=ight|ho)|\n(?=u\b|eq\b)", text):
+    if control := re.search(r"[\a\b\f\v]|\t(?=imes|frac|heta|au|ilde|ext|anh?\b)|\r(?=ight|ho)", text):
         raise refusal(text, control.start(), 'Python has taken a backslash here. Write a raw string: r"\\frac…".')
     meanings = _meanings(names)
     tokeniser = Tokeniser(text, Vocabulary(meanings, _states_in_time(names) | _aliases(aliases, meanings)))
     tree = syntax_tree(text, tokeniser.run())
-    return Builder(text, tokeniser.meanings), tree
+    return Builder(text, tokeniser.meanings, tree.end), tree
 
 
 def _meanings(names: Any) -> dict[str, sp.Expr]:
-    if hasattr(names, "states") and hasattr(names, "parameters"):
-        names = [*names.states, *names.parameters, *filter(None, [getattr(names, "time", None)])]
+    if hasattr(names, "states") and hasattr(names, "_vocabulary"):
+        # With its named groups and fixed parameters: a fixed e must not become Euler's number.
+        return dict(names._vocabulary.meanings)
+    if isinstance(names, Mapping) and all(isinstance(meaning, sp.Expr) for meaning in names.values()):
+        return {str(name): meaning for name, meaning in names.items()}
     if isinstance(names, str):
         names = names.replace(",", " ").split()
     if not isinstance(names, Iterable):
@@ -110,9 +115,16 @@ def _aliases(aliases: Aliases, meanings: dict[str, sp.Expr]) -> dict[str, sp.Exp
         raise WeedsymError(f"Expected aliases as a dictionary from LaTeX to names, but got {type(aliases).__name__}.")
     found = {}
     for spelling, name in (aliases or {}).items():
-        if not isinstance(spelling, str) or not isinstance(name, str | sp.Expr) or not look_of(spelling):
+        if not isinstance(spelling, str) or not isinstance(name, str | sp.Expr) or not _is_spelling(spelling):
             raise WeedsymError(f"An alias maps a LaTeX spelling to a name, but got {spelling!r}: {name!r}.")
         if isinstance(name, str) and name not in meanings:
             raise unknown_name("name", name, meanings, f"the alias for {spelling}")
         found[spelling] = meanings[name] if isinstance(name, str) else name
     return found
+
+
+def _is_spelling(latex: str) -> bool:
+    try:
+        return bool(look_of(latex))
+    except LatexError:
+        return False

@@ -6,6 +6,8 @@ from itertools import groupby
 from weedsym._notation.latex_reading.atoms import DIGITS, Atom
 from weedsym._notation.latex_reading.errors import ambiguity, quoted, refusal
 
+TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+FUNCTIONS = (*TRIGONOMETRIC, "arctan", "atan", "exp", "ln", "log", "min", "max", "det")
 RELATIONS = frozenset({"=", "<", ">", "<=", ">=", "!=", "approx", r"\in"})
 SIGNS = frozenset("+-")
 PAIRS = {"(": ")", "[": "]", r"\{": r"\}", r"\lvert": r"\rvert", r"\lfloor": r"\rfloor"}
@@ -64,9 +66,7 @@ def _with_cases(atoms: list[Atom]) -> list[Atom]:
     r"""With \left\{ table \right. as cases."""
     found: list[Atom] = []
     for atom in atoms:
-        if atom.head == r"\begin{dcases}":
-            found.append(replace(atom, head=CASES))
-        elif atom.head != r"\right." or atom.has_scripts:
+        if atom.head != r"\right." or atom.has_scripts:
             found.append(atom)
         elif len(found) > 1 and found[-2].head == r"\{" and found[-1].head.startswith(r"\begin{"):
             found[-2:] = [replace(found[-1], head=CASES)]
@@ -91,7 +91,7 @@ def _unbraced(text: str, atoms: list[Atom]) -> list[Atom]:
         if inner and atom.has_scripts and (inner[-1].above or inner[-1].below):
             found.append(replace(atom, head="{", arguments=[inner]))
         elif inner:
-            inner[0] = replace(inner[0], spaces=inner[0].spaces + atom.spaces)
+            inner[0] = replace(inner[0], is_spaced=inner[0].is_spaced or atom.is_spaced)
             if atom.has_scripts:
                 inner[-1] = replace(inner[-1], below=atom.below, above=atom.above, end=atom.end)
             found += inner
@@ -100,7 +100,7 @@ def _unbraced(text: str, atoms: list[Atom]) -> list[Atom]:
 
 def _braces_matter(group: Atom, inner: list[Atom], before: str, after: str) -> bool:
     heads = [atom.head for atom in _outermost(inner)]
-    if group.has_scripts:
+    if group.has_scripts or before.removeprefix("\\") in FUNCTIONS:
         return len(heads) != 1 and not (heads and set(heads) <= {*DIGITS, "."})
     if before == "/" and not _BINARY.isdisjoint(heads):
         return True
@@ -118,27 +118,33 @@ def _joined(text: str, atoms: list[Atom]) -> list[Atom]:
             found += run
             has_relation |= any(atom.head in RELATIONS for atom in run)
         elif found and index + 1 < len(runs):
-            line = _line([atom for _, later in runs[index + 1 : index + 4] for atom in later])
-            _bridge(text, found, run, line, has_relation)
+            line = _line([atom for _, later in runs[index + 1 : index + 6] for atom in later])
+            heads = [atom.head for atom in run]
+            is_indented = r"\\" in heads and "&" in heads[heads.index(r"\\") :] and atoms[0].head != "&"
+            could_be_new = has_relation and any(atom.head in RELATIONS for atom in line)
+            _bridge(text, found, line[0], is_indented, could_be_new)
     return found
 
 
 def _line(atoms: list[Atom]) -> list[Atom]:
-    return atoms[: next((k for k, atom in enumerate(atoms) if atom.head == r"\\"), len(atoms))]
+    return atoms[: next((k for k, atom in enumerate(atoms) if k and atom.head == r"\\"), len(atoms))]
 
 
-def _bridge(text: str, found: list[Atom], gap: list[Atom], line: list[Atom], has_relation: bool) -> None:
-    """Join `line` to what was found before the gap."""
-    last, first, heads = found[-1], line[0], [atom.head for atom in gap]
+def _bridge(text: str, found: list[Atom], first: Atom, is_indented: bool, could_be_new: bool) -> None:
+    """Join the line that starts with `first` to what was found before the gap."""
+    last, mend = found[-1], r"Write \times to go on, or a comma to start anew."
     if last.head == first.head == "-":
         raise ambiguity(text, first.start, "one minus sign, repeated after the break,", "two")
     if last.head == first.head and last.head in _BINARY and not last.has_scripts:
         found.pop()
-    elif last.head in _BINARY or last.head in PAIRS:
+    elif last.head == ",":
+        found[-1] = replace(last, head=";")
+    elif last.head in _BINARY or last.head in PAIRS or last.head == "not":
         return
     elif first.head in SIGNS:
-        is_indented = r"\\" in heads and "&" in heads[heads.index(r"\\") :]
-        if has_relation and not is_indented and any(atom.head in RELATIONS for atom in line):
+        if could_be_new and not is_indented:
             raise ambiguity(text, first.start, "a further term", "a new statement", "For a new one, add a comma.")
     elif first.head not in _BINARY and first.head not in (*PAIRS.values(), "."):
-        found.append(Atom(r"\quad", gap[0].start, gap[-1].end))
+        if is_indented:
+            raise ambiguity(text, first.start, "a further factor", "a new statement", mend)
+        found.append(Atom(r"\quad", first.start, first.start))

@@ -6,22 +6,21 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from weedsym._errors import unknown_name
+from weedsym._notation.characters import GREEK
 from weedsym._notation.grammar import Node
 from weedsym._notation.latex_reading import rows
 from weedsym._notation.latex_reading.atoms import DIGITS, Atom, atoms_of, look
 from weedsym._notation.latex_reading.errors import LatexError, ambiguity, quoted, refusal
-from weedsym._notation.latex_reading.vocabulary import Match, Vocabulary, is_letter, plain
-from weedsym._notation.names import plain_name
+from weedsym._notation.latex_reading.vocabulary import Match, Vocabulary, continues_word, is_letter, plain
 
-TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-_FUNCTIONS = (*TRIGONOMETRIC, "arctan", "exp", "ln", "log", "min", "max")
 _CONSTANTS = {"e": sp.E, "π": sp.pi}
 _KINDS = {r"\cdot": "TIMES", "*": "TIMES", "/": "OVER", ",": "COMMA", ";": "COMMA", r"\quad": "COMMA"}
 _KINDS |= {"and": "AND", "or": "OR", "not": "NOT", "iff": "ARROW", "implies": "ARROW", r"\%": "PERCENT"}
 _KINDS |= dict.fromkeys(("true", "false", "otherwise"), "TRUTH")
 _KINDS |= dict.fromkeys(rows.RELATIONS, "RELATION") | dict.fromkeys(rows.SIGNS, "SIGN")
 _KINDS |= dict.fromkeys(rows.PAIRS, "OPEN") | dict.fromkeys(rows.PAIRS.values(), "CLOSE")
-_STARTS = frozenset({"NUMBER", "NAME", "OPEN", "FRAC", "ROOT", "TABLE", "FUNCTION", "BEGIN"})
+_COMPOUNDS = {r"\frac": "FRAC", r"\sqrt": "ROOT", "{": "BRACES"}
+_STARTS = frozenset({"NUMBER", "NAME", "OPEN", "FRAC", "ROOT", "TABLE", "FUNCTION", "BRACES"})
 _ENDS = frozenset({"NUMBER", "NAME", "CLOSE", "PERCENT"})
 _SCIENTIFIC = re.compile(r"([eE])([+-]?)[0-9]+(?![.^_]?[0-9{])")
 _ADVICE = {
@@ -56,9 +55,9 @@ class Tokeniser:
         self._row(rows.without_punctuation(rows.tidied(self.text, atoms_of(self.text))))
         return self.tokens
 
-    def _emit(self, kind: str, value: str, start: int, end: int, spaces: int = 0) -> None:
+    def _emit(self, kind: str, value: str, start: int, end: int, is_spaced: bool = False) -> None:
         if kind in _STARTS and self._line.after_operand:
-            self.tokens.append(Node("BESIDE", " " * spaces, start, start))
+            self.tokens.append(Node("BESIDE", " " * is_spaced, start, start))
         self.tokens.append(Node(kind, value, start, end))
         self._line.after_operand = kind in _ENDS
 
@@ -77,7 +76,7 @@ class Tokeniser:
         self._line = outer
 
     def _options(self, atoms: list[Atom]) -> list[list[Match]]:
-        """The names that start at each atom, without those that would leave letters over. Functions have no meanings."""
+        """The names that start at each atom, but none that would leave letters over. A function has no meanings."""
         options: list[list[Match]] = [[] for _ in atoms]
         readable = [True] * (len(atoms) + 1)
         for index in reversed(range(len(atoms))):
@@ -96,19 +95,19 @@ class Tokeniser:
             return self._named(atoms, index, options)
         if atom.head in DIGITS or (atom.head == "." and following and following[0].head in DIGITS):
             return self._number(atoms, index)
-        if atom.subscripted in _CONSTANTS:
+        if is_letter(atom) and atom.subscripted in _CONSTANTS:
             self.meanings[atom.start] = _CONSTANTS[atom.subscripted]
-            self._emit("NAME", atom.subscripted, atom.start, atom.end, atom.spaces)
+            self._emit("NAME", atom.subscripted, atom.start, atom.end, atom.is_spaced)
         elif is_letter(atom):
             raise self._unknown(atom)
-        elif atom.arguments:
+        elif atom.head in _COMPOUNDS or atom.head.startswith(r"\begin{"):
             self._compound(atom)
         elif atom.head == "|":
             self._bar(atom, following)
         elif (
             atom.head not in (",", ";") or not following or _KINDS.get(following[0].head) not in ("AND", "OR", "ARROW")
         ):
-            self._operator(atom)
+            self._operator(atom, following)
         self._scripts(atom, atom.above, takes_index=False)
         return index + 1
 
@@ -123,7 +122,7 @@ class Tokeniser:
         if self.tokens[-1].kind != "NAME" and self._is_transpose(exponent):
             self._emit("TRANSPOSE", "", exponent[0].start, atom.end)
         else:
-            self._emit("POWER", "", exponent[0].start, exponent[0].start)
+            self._emit("POWER", "", exponent[0].start, atom.end)
             self._argument(exponent, atom)
         self._line.after_operand = was_operand
 
@@ -136,17 +135,17 @@ class Tokeniser:
         last = atoms[match.stop - 1]
         end = max(first.start + 1, self.text.rfind("^", first.start, match.exponent[0].start)) if match.exponent else 0
         if not match.meanings:
-            self._emit("FUNCTION", match.look, first.start, end or last.end, first.spaces)
+            self._emit("FUNCTION", match.look, first.start, end or last.end, first.is_spaced)
             if last.below:
                 self._emit("BASE", "", last.below[0].start, last.below[0].start)
                 self._argument(last.below, last)
         elif first.head == r"\mathrm" and match.look == "e" and not match.is_alias:
             self.meanings[first.start] = sp.E
-            self._emit("NAME", "e", first.start, end or last.end, first.spaces)
+            self._emit("NAME", "e", first.start, end or last.end, first.is_spaced)
         else:
             self._check_name(atoms, index, match)
             self.meanings[first.start] = match.meanings[0]
-            self._emit("NAME", match.look, first.start, end or last.end, first.spaces)
+            self._emit("NAME", match.look, first.start, end or last.end, first.is_spaced)
         self._scripts(last, match.exponent)
         return match.stop
 
@@ -170,13 +169,16 @@ class Tokeniser:
             return
         if first.head == r"\mathrm" and match.look == "d":
             raise ambiguity(self.text, first.start, "a differential", "the name d", "Only algebra can be read.")
+        if first.head == r"\mathrm" and len(match.look) == 1 and self.tokens and self.tokens[-1].kind == "NUMBER":
+            raise ambiguity(self.text, first.start, "a unit", f"the name {match.look}", "Leave units out.")
         if self._looks.setdefault((meaning, plain(match.look)), match.look) != match.look:
             reason = f"{meaning} is written in two styles, which could be one name or two. Give each an alias."
             raise refusal(self.text, first.start, reason)
 
     def _unknown(self, atom: Atom) -> LatexError:
         written = quoted(self.text, atom.start, atom.end)
-        guess = re.sub(r"\W", "", "".join(plain_name(letter) for letter in plain(look([atom]))[:60]))
+        letters = plain(look([atom]))[:60]
+        guess = re.sub(r"\W", "", "".join(GREEK.get(letter, letter) for letter in letters))
         advice = str(unknown_name("name", guess, self.vocabulary.names)).partition(". ")[2]
         return refusal(self.text, atom.start, f"Unknown name '{written}'. {advice} An alias gives a spelling its name.")
 
@@ -201,23 +203,22 @@ class Tokeniser:
             not self._line.brackets or re.match("0[0-9]", written)
         ):
             raise ambiguity(self.text, first.start - 1, "one number", "a list", "Write 1.5, 1500 or 1, 5.")
-        self._emit("NUMBER", written, first.start, atoms[stop - 1].end, first.spaces)
+        self._emit("NUMBER", written, first.start, atoms[stop - 1].end, first.is_spaced)
         self._scripts(atoms[stop - 1], atoms[stop - 1].above, takes_index=False)
         return stop
 
-    def _operator(self, atom: Atom) -> None:
+    def _operator(self, atom: Atom, following: list[Atom]) -> None:
         if atom.head not in _KINDS:
             written = quoted(self.text, atom.start, atom.end)
             advice = _ADVICE.get(atom.head, "If it stands for a name, give it an alias.")
-            if atom.head in (r"\prime", r"\dagger"):
-                advice = "If it is part of a name, give that an alias."
             raise refusal(self.text, atom.start, f"'{written}' is not among the commands and signs read. {advice}")
         kind = _KINDS[atom.head]
         if kind == "OPEN":
             self._line.brackets.append(atom.head)
         elif kind == "CLOSE" and self._line.brackets:
             self._line.brackets.pop()
-        self._emit(kind, atom.head, atom.start, atom.end, atom.spaces)
+        is_spaced_comma = atom.head == "," and following and following[0].is_spaced
+        self._emit(kind, ", " if is_spaced_comma else atom.head, atom.start, atom.end, atom.is_spaced)
 
     def _bar(self, atom: Atom, following: list[Atom]) -> None:
         line = self._line
@@ -231,17 +232,15 @@ class Tokeniser:
             mend = r"Write \left| and \right|."
             raise ambiguity(self.text, atom.start, "bars in turn, as (|a|) b (|c|),", "nested, as |a (|b|) c|", mend)
         line.brackets.append("|")
-        self._emit("OPEN", r"\lvert", atom.start, atom.end, atom.spaces)
+        self._emit("OPEN", r"\lvert", atom.start, atom.end, atom.is_spaced)
 
     def _compound(self, atom: Atom) -> None:
         if atom.head.startswith(r"\begin"):
             self._table(atom)
         else:
             self._refuse_derivative(atom)
-            kind = {r"\frac": "FRAC", r"\sqrt": "ROOT", "{": "BRACES"}[atom.head]
-            if kind == "BRACES" and self._line.after_operand:
-                self._emit("BESIDE", "", atom.start, atom.start)
-            self._emit(kind, "", atom.start, atom.end, atom.spaces)
+            kind = _COMPOUNDS[atom.head]
+            self._emit(kind, "", atom.start, atom.end, atom.is_spaced)
             for argument in atom.arguments:
                 self._argument(argument, atom)
         self._line.after_operand = True
@@ -249,15 +248,17 @@ class Tokeniser:
     def _refuse_derivative(self, atom: Atom) -> None:
         if atom.head != r"\frac" or not all(atom.arguments):
             return
-        top, bottom = (rows.tidied(self.text, argument) for argument in atom.arguments)
-        if top and len(bottom) == 2 and top[0].subscripted == bottom[0].subscripted == "d" and is_letter(bottom[1]):
+        top, bottom = ([part.subscripted for part in rows.tidied(self.text, side)] for side in atom.arguments)
+        is_one_factor = len(bottom) == 2 or bottom[1:2] in (["("], ["ln"], ["log"])
+        is_differential = (bottom[:1] == ["d"] and is_one_factor) or bottom[-2:] == ["d", "t"]
+        if "d" in top and is_differential and rows.SIGNS.isdisjoint(bottom):
             mend = "A derivative needs an alias; in a quotient, cancel the d."
             raise ambiguity(self.text, atom.start, "a derivative", "a quotient of products with d", mend)
 
     def _table(self, atom: Atom) -> None:
         if atom.head not in {*rows.MATRICES, rows.ARRAY, rows.CASES}:
             raise refusal(self.text, atom.start, f"{atom.head} is not among the environments read.")
-        self._emit("TABLE", atom.head, atom.start, atom.end, atom.spaces)
+        self._emit("TABLE", atom.head, atom.start, atom.end, atom.is_spaced)
         for row in rows.cells(atom.arguments[0]):
             self._emit("ROW", "", atom.start, atom.start)
             for cell in row:
@@ -274,8 +275,8 @@ def _function(atoms: list[Atom], index: int, taken: list[int]) -> list[Match]:
     found = []
     for stop, atom in enumerate(atoms[index : index + 6], index + 1):
         word += atom.nucleus
-        if word in _FUNCTIONS and stop not in taken:
+        if word in rows.FUNCTIONS and stop not in taken:
             found = [Match((), stop, word, atom.above, False)]
-        if atom.has_scripts or len(atom.head) > 1 or (stop < len(atoms) and atoms[stop].start != atom.end):
+        if atom.has_scripts or len(atom.head) > 1 or (stop < len(atoms) and not continues_word(atom, atoms[stop])):
             break
     return found

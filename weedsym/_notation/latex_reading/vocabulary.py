@@ -30,6 +30,10 @@ def is_letter(atom: Atom) -> bool:
     return atom.head in DECORATIONS or (len(atom.head) == 1 and atom.head.isalpha())
 
 
+def continues_word(before: Atom, atom: Atom) -> bool:
+    return before.end == atom.start and len(atom.head) == 1 and atom.head.isalnum()
+
+
 def plain(looks: str) -> str:
     r"""Without the difference between \epsilon and \varepsilon, or R and \mathcal{R}."""
     return looks.translate(_VARIANTS)
@@ -67,7 +71,7 @@ class Vocabulary:
         before, is_word = "", True
         for index in range(start, len(atoms)):
             atom = atoms[index]
-            is_word &= index == start or atoms[index - 1].end == atom.start
+            is_word &= index == start or continues_word(atoms[index - 1], atom)
             for kept in _superscript_lengths(atom):
                 looks = before + atom.subscripted + (f"^{{{look(atom.above[:kept])}}}" if kept else "")
                 if looks in self.aliases or (is_word and is_letter(atoms[start]) and self.meanings(looks)):

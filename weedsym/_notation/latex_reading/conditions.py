@@ -1,0 +1,111 @@
+"""A syntax tree to SymPy conditions. Relations are left unevaluated."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from weedsym._errors import WeedsymError
+from weedsym._notation.grammar import Node
+from weedsym._notation.latex_reading.building import FENCES, Values, is_condition
+from weedsym._notation.latex_reading.errors import ambiguity
+from weedsym._notation.limits import MAX_LIST
+from weedsym._notation.lists import Chain, chains
+
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
+_COMMA = ("names that share their bounds", "separate conditions", r"Write each in full, joined by \text{and}.")
+
+
+class Builder(Values):
+    def anything(self, node: Node) -> Any:
+        return self.condition(node) if is_condition(node) else self.value(node)
+
+    def condition(self, node: Node) -> Boolean:
+        parts = node.children
+        match node.kind:
+            case "TRUTH":
+                return sp.false if node.value == "false" else sp.true
+            case "comparison":
+                return self._chain(Chain.of(node))
+            case "listing":
+                return self._build(node, sp.And, *map(self._chain, self._chains(node)))
+            case "negation":
+                return self._build(node, sp.Not, self.condition(parts[1]))
+            case "conjunction" | "disjunction":
+                self._refuse_mixed(node)
+                return self._build(node, sp.And if node.kind == "conjunction" else sp.Or, *self.conditions(node))
+            case "statement":
+                self.ambiguities.in_statement(node)
+                arrows = {arrow.value for arrow in parts[1::2]}
+                if len(parts) > 3 and arrows != {"iff"}:
+                    raise ambiguity(self.text, parts[3].start, "(A ⇒ B) ⇒ C", "two steps", "Add brackets.")
+                return self._build(node, sp.Equivalent if arrows == {"iff"} else sp.Implies, *self.conditions(node))
+            case "group" if parts[0].value not in FENCES:
+                return self.condition(self._inside(node))
+        raise self._error(node, f"Expected a condition, but got '{self._quote(node)}'.")
+
+    def conditions(self, node: Node) -> list[Boolean]:
+        return [self.condition(part) for part in node.children[::2]]
+
+    def _refuse_mixed(self, node: Node) -> None:
+        if node.kind == "disjunction" and any(part.kind in ("conjunction", "listing") for part in node.children):
+            raise ambiguity(self.text, node.children[1].start, "(A and B) or C", "A and (B or C)", "Add brackets.")
+
+    def _chains(self, node: Node) -> list[Chain]:
+        """A semicolon or a wide gap ends a condition. A plain comma means what it does in text."""
+        first, *items = self._items(node)
+        groups = [[first]]
+        for comma, item in zip(node.children[1::2], items, strict=True):
+            before = groups[-1][-1]
+            if comma.value == ", " and is_condition(before) and len(self._listed([before, item])) == 1:
+                raise ambiguity(self.text, comma.start, *_COMMA)
+            if comma.value != "," and is_condition(before):
+                groups.append([])
+            groups[-1].append(item)
+        return [chain for group in groups for chain in self._listed(group)]
+
+    def _listed(self, items: list[Node]) -> list[Chain]:
+        try:
+            found = chains(self.text, tuple(items))
+        except WeedsymError:
+            raise ambiguity(self.text, items[0].end, *_COMMA) from None
+        for chain in found:
+            for relation, side in zip(chain.relations, chain.sides[1:], strict=True):
+                if relation == "=" and len(side) > 1:
+                    raise ambiguity(self.text, side[0].start, "any one of these", "each in turn", "Add brackets.")
+        return found
+
+    def _chain(self, chain: Chain) -> Boolean:
+        first = chain.sides[0][0]
+        if not chain.relations:
+            return self.condition(first)
+        if chain.relations.count("!=") > 1:
+            raise ambiguity(self.text, first.start, "that neighbours differ", "that all differ", "Use 'and'.")
+        self.ambiguities.in_chain(tuple(side[0] for side in chain.sides))
+        links = [
+            (left, relation, right)
+            for index, relation in enumerate(chain.relations)
+            for left in chain.sides[index]
+            for right in chain.sides[index + 1]
+        ]
+        if len(links) > MAX_LIST:
+            raise self._error(first, f"This stands for more than {MAX_LIST} relations. Split it.")
+        relations = [self._relation(*link) for link in links]
+        return relations[0] if len(relations) == 1 else self._build(first, sp.And, *relations)
+
+    def _relation(self, left: Node, relation: str, right: Node) -> Boolean:
+        if relation == r"\in":
+            return self._membership(left, right)
+        if relation == "approx":
+            raise self._error(right, "An approximation is neither true nor false. Give the number on its own.")
+        read = self.value if relation == "=" else self.scalar
+        sides = read(left), read(right)
+        return self._build(left, lambda: _RELATIONS[relation](*sides, evaluate=False))
+
+    def _membership(self, member: Node, interval: Node) -> Boolean:
+        ends = self._items(interval.children[1]) if interval.kind == "group" else ()
+        if len(ends) != 2 or interval.children[0].value not in "([" or interval.children[2].value not in ")]":
+            raise self._error(interval, r"Expected an interval after \in, such as (0, 1].")
+        below = self._relation(ends[0], "<" if interval.children[0].value == "(" else "<=", member)
+        above = self._relation(member, "<" if interval.children[2].value == ")" else "<=", ends[1])
+        return self._build(member, sp.And, below, above)
