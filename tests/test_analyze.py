@@ -152,3 +152,13 @@ raise SystemExit(main(["analyze", "any"]))
     assert process.returncode == 130
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+@pytest.mark.parametrize("side", ["floor(r*x) + 1", "Mod(2*x, r)", sp.sign(sp.Symbol("x") - 1) * sp.Symbol("r") + 2])
+def test_a_model_that_jumps_is_analysed_or_refused_in_words(side):
+    model = ws.Map({"x": side}, "0 < r < 1")
+    assert "Equilibria" in said(model)
+    assert "Equilibria" in ws.report(model).markdown
+    if "floor" in str(side):
+        with pytest.raises(ws.WeedsymError, match="jumps with floor"):
+            ws.jacobian(model)

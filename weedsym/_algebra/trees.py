@@ -144,6 +144,10 @@ def by_name(symbols: frozenset[sp.Symbol] | set[sp.Symbol]) -> list[sp.Symbol]:
     return sorted(symbols, key=lambda symbol: symbol.name)
 
 
+class NoSlope(sp.Function):
+    """The derivative of something that jumps. It has no value, so nothing can be concluded from it."""
+
+
 def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """The derivative for real symbols. `diff` takes plain ones for complex, and is far slower."""
     if symbol not in symbols_in(expression):
@@ -153,6 +157,8 @@ def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     parts = expression.args
     if isinstance(expression, sp.Piecewise):
         return sp.Piecewise(*[(derivative(value, symbol), where) for value, where in parts])
+    if isinstance(expression, sp.floor | sp.ceiling | sp.Mod | sp.sign | sp.Heaviside | NoSlope):
+        return NoSlope(expression)
     inner = [derivative(part, symbol) for part in parts]
     if expression.is_Add:
         return sp.Add(*inner)

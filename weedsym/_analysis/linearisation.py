@@ -23,9 +23,10 @@ from weedsym._algebra.rings import (
     lowest_terms,
 )
 from weedsym._algebra.tidy import Writer, tidy
-from weedsym._algebra.trees import derivative, is_finite, nodes, size, substitute, symbols_in
+from weedsym._algebra.trees import NoSlope, derivative, is_finite, nodes, size, substitute, symbols_in
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
+from weedsym._notation.printing import to_text
 
 _MOST_ROWS_BY_MINORS = 9
 _MOST_SYMBOLS_TO_FACTOR = 16
@@ -36,6 +37,11 @@ _NO_DERIVATIVE = "The model has no derivative at this equilibrium, so linearisat
 def raw_jacobian(model: Model) -> sp.ImmutableMatrix:
     if "jacobian" not in model._memo:
         rows = [[derivative(side, state) for state in model.states] for side in model.rhs.values()]
+        for node in nodes(*(entry for row in rows for entry in row)):
+            if isinstance(node, NoSlope):
+                raise WeedsymError(
+                    f"The model jumps with {to_text(node.args[0])}, so it has no Jacobian. Use a smooth term."
+                )
         model._memo["jacobian"] = sp.ImmutableMatrix(rows)
     return model._memo["jacobian"]
 

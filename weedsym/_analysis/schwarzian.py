@@ -9,6 +9,7 @@ from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import derivative, symbols_in
 from weedsym._analysis import self_check
 from weedsym._analysis.equilibrium import limited
+from weedsym._analysis.linearisation import raw_jacobian
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 
@@ -27,7 +28,7 @@ def schwarzian(model: Model, *, time_limit: float = DEFAULT_SECONDS) -> sp.Expr:
 def _derive(model: Model) -> sp.Expr:
     ((x, f),) = model.rhs.items()
     region = model._space.given(*[logic.positive(x)] * model.nonnegative)
-    slope = tidy(derivative(f, x), region, model._groups)
+    slope = tidy(raw_jacobian(model)[0], region, model._groups)
     if region.signs(slope) == logic.ZERO:
         raise WeedsymError("This map is constant, so it has no Schwarzian.")
     bend = tidy(derivative(slope, x) / slope, region, model._groups)

@@ -12,7 +12,7 @@ from weedsym._algebra.enclosures import holds_at
 from weedsym._algebra.limits import GaveUp, checked_limit, within
 from weedsym._algebra.roots import definitions
 from weedsym._algebra.solutions import with_roots
-from weedsym._algebra.trees import nodes, size, substitute, symbols_in
+from weedsym._algebra.trees import derivative, nodes, size, substitute, symbols_in
 from weedsym._analysis.degenerate import Failure, conserved_totals, failure, transverse_factors, transverse_stability
 from weedsym._analysis.display import Display, Part
 from weedsym._analysis.equilibria import Equilibria, equilibria
@@ -20,7 +20,6 @@ from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.forcing import averaged
 from weedsym._analysis.global_stability import GlobalStability
 from weedsym._analysis.growth import Growth, growth
-from weedsym._analysis.linearisation import raw_jacobian
 from weedsym._analysis.naming import Namer
 from weedsym._analysis.reproduction import Reproduction, r0
 from weedsym._analysis.schwarzian import schwarzian
@@ -195,7 +194,8 @@ class Survey:
 
     def _covering(self) -> list[sp.Symbol]:
         """Few parameters, of which each condition for existence or stability holds at least one."""
-        linear = not symbols_in(sp.Tuple(*raw_jacobian(self.model))) & set(self.model.states)
+        slopes = [derivative(side, state) for side in self.model.rhs.values() for state in self.model.states]
+        linear = not symbols_in(sp.Tuple(*slopes)) & set(self.model.states)
         if linear or len(self._findings) > _MOST_EQUILIBRIA_FOR_THRESHOLDS:
             return []
         settled = [f.item for f in self._findings if f.stable and not f.item.free]

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from weedsym._algebra.trees import derivative, is_finite, nodes, substitute, symbols_in
+from weedsym._algebra.trees import NoSlope, derivative, is_finite, nodes, substitute, symbols_in
 from weedsym._model.models import Model
 from weedsym._numeric.lambdas import lambdified, straight_line
 from weedsym._numeric.programs import Program, program_of
@@ -53,7 +53,7 @@ class System:
     @cached_property
     def jacobian(self) -> Compiled | None:
         """The entries, row by row. None if a state stands in a function with no derivative, such as floor."""
-        return None if self.slopes.has(sp.Derivative) else _of_floats(list(self.slopes), self.arguments)
+        return None if self.slopes.has(NoSlope) else _of_floats(list(self.slopes), self.arguments)
 
     @cached_property
     def keeps_sign(self) -> NDArray[np.bool_]:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy as sp
 
-from weedsym._algebra.trees import derivative, substitute, symbols_in
+from weedsym._algebra.trees import NoSlope, derivative, substitute, symbols_in
 from weedsym._numeric.arrays import Evaluator, Table, members, same_sign, stacked
 
 Sampler: TypeAlias = Callable[[Any, Any], Any]  # A function of the unknown, for the members with these numbers.
@@ -96,7 +96,7 @@ class ScannedZeros:
     def __init__(self, equation: sp.Expr, unknown: sp.Symbol, signs: frozenset[int], single: bool) -> None:
         value, slope = same_sign(equation), derivative(equation, unknown)
         self._unknown, self._value, self._blur = unknown, Evaluator([value]), Evaluator([_blur(value, {})])
-        self._slope = None if single or slope.has(sp.Derivative) else Evaluator([same_sign(slope)])
+        self._slope = None if single or slope.has(NoSlope) else Evaluator([same_sign(slope)])
         powers = np.linspace(-12, 12, 13 if single else 193)
         sizes = 10.0 ** np.concatenate([[-100, -50, -30, -20, -16], powers, [16, 20, 30, 50, 100]])
         self._grid = np.unique(np.concatenate([[0.0], *(sign * sizes for sign in signs)]))

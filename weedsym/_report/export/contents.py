@@ -59,15 +59,9 @@ class Derivation:
         meaning = "The next value" if self._model.kind == "map" else "The rate of change"
         self._writer.add("rhs", f"{meaning} of each state.", *_vector(self._model.rhs.values()), ("t", "y"))
 
-    def _slopes(self) -> sp.ImmutableMatrix:
-        matrix = raw_jacobian(self._model)
-        if any(isinstance(part, sp.Derivative | sp.DiracDelta) for part in nodes(*matrix)):
-            raise WeedsymError("A state stands in a function with no derivative, such as floor, Mod or sign.")
-        return matrix
-
     def _jacobian(self) -> None:
         """Not tidied under the domain, so that it stays right where a solver steps outside."""
-        matrix = self._slopes()
+        matrix = raw_jacobian(self._model)
         comment = "The Jacobian: a row for each equation, and a column for each state."
         comment += " It is NaN at a kink." * any(isinstance(part, sp.Abs) for part in nodes(*matrix))
         self._writer.add("jacobian", comment, dict(sorted(matrix.todok().items())), matrix.shape, ("t", "y"))
@@ -116,7 +110,6 @@ class Derivation:
     def _stability(self, name: str, item: Equilibrium, exists: Routine) -> None:
         if item.free:
             raise WeedsymError("Along a family an eigenvalue is neutral, so linearisation is silent.")
-        self._slopes()
         inside = "inside the unit circle" if self._model.kind == "map" else "in the left half-plane"
         self._writer.add(
             name, f"Whether it exists, with every eigenvalue strictly {inside}.", item.stable, needs=exists
@@ -125,7 +118,6 @@ class Derivation:
         routines.insert(routines.index(exists) + 2, routines.pop())
 
     def _r0(self, domain: Routine) -> None:
-        self._slopes()
         result, needs = r0(self._model, time_limit=2 * self._seconds), domain
         if result.valid != sp.true:
             comment = "Whether the next-generation split behind R0 meets its hypotheses."

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp, within
@@ -97,7 +98,7 @@ class _Writer:
 
     def _tidied(self, entry: sp.Expr) -> sp.Expr:
         """Only a long entry, since a short one may be the very step that the claim is about."""
-        if size(entry) <= _LONGEST_UNTIDIED or eigenvalue_symbol(self._model) in symbols_in(entry):
+        if size(entry) <= _LONGEST_UNTIDIED // 2 or eigenvalue_symbol(self._model) in symbols_in(entry):
             return readable(entry)
         return readable(self._shortened(entry, lambda e: tidy(e, self._model._space, self._model._groups)))
 
@@ -134,10 +135,18 @@ class _Writer:
         if isinstance(printed, sp.Basic):
             (printed, derived), at = self._named(printed, derived)
         if derived is None:
-            return [("claim", _side(printed, longest)), *at]
+            return [("claim", _side(_in_digits(printed), longest)), *at]
         if result.printed == result.derived:
             return [("both sides", _side(printed, longest)), *at]
         return [("printed", _side(printed, longest, wrong)), ("derived", _side(derived, longest, wrong)), *at]
+
+
+def _in_digits(claim: Any) -> Any:
+    """A comparison of numbers, with each side worked out."""
+    if not isinstance(claim, sp.And | Relational) or symbols_in(claim):
+        return claim
+    parts = map(readable if claim.is_Relational else _in_digits, claim.args)
+    return claim.func(*parts, evaluate=False)
 
 
 def _each(value: Any, step: Callable[[Any], Any]) -> Any:
