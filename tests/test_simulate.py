@@ -94,6 +94,7 @@ def test_a_failed_member_leaves_the_others_alone():
         ({"start": ["r"]}, "finite real number"),
         ({"values": {"r": [1, -2]}}, "r = -2 is outside the domain"),
         ({"values": {"r": [1, 2]}, "start": [[1, 2, 3]]}, "do not broadcast"),
+        ({"values": {"r": np.arange(40_000, -1, -1)[:, None]}, "start": [[1, 2]]}, "r = 0 is outside the domain"),
         ({"until": 2.5}, "whole steps"),
         ({"until": [3, 1]}, "rising"),
         ({"start": None}, "No start is known"),

@@ -27,7 +27,7 @@ SLICE = 2e7  # Operations in one call of compiled code, during which nothing can
 
 _MOST_OPERATIONS = 5_000
 _SLOW_TO_COMPILE = 200  # With so many operations, a program takes twice as long to compile as a short one.
-_MOST_STATES = 200
+_LONGEST_TUPLE = 900  # numba refuses a thousand entries.
 _IN_LIBM = {*ON_ARRAYS, "pow", "fmod", "fmax", "fmin", "exp2", "copysign", "sincos"}
 _C_TYPES = {"int64": ctypes.c_int64, "float64": ctypes.c_double}
 
@@ -37,7 +37,7 @@ _loaded: dict[tuple[str, str], tuple[int, Any] | None] = {}  # The code's addres
 
 def least_work(program: Program) -> float:
     """How many operations a job needs to be worth compiling: infinitely many, if it cannot be compiled."""
-    too_long = program.operations > _MOST_OPERATIONS or max(program.results, len(program.constants)) > _MOST_STATES
+    too_long = program.operations > _MOST_OPERATIONS or max(program.results, len(program.constants)) > _LONGEST_TUPLE
     if too_long or program.foreign or os.environ.get("WEEDSYM_NUMBA") == "0" or not find_spec("numba"):
         return np.inf
     return LARGE * (1 + program.operations / _SLOW_TO_COMPILE)

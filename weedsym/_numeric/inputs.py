@@ -1,5 +1,6 @@
 """Starts, parameter values and times as arrays of floats, checked against the model's domain."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any
@@ -20,6 +21,7 @@ from weedsym._numeric.systems import Floats
 
 _FLOW_TIMES = 501
 _ROUNDING = 1e-14
+_SLAB = 2**14
 
 
 def floats(value: Given, what: str) -> Floats:
@@ -83,6 +85,14 @@ def read_arrays(model: Model, start: Given, values: Given) -> tuple[tuple[int, .
 
 
 def require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple[int, ...]) -> None:
+    """A large batch is tested in slabs along its first axis, so that the test takes little memory."""
+    rows = max(1, _SLAB // math.prod(shape[1:]))
+    for first in range(0, shape[0] if shape else 1, rows):
+        cut = {x: a[first : first + rows] for x, a in read.items() if a.ndim == len(shape) > 0 and len(a) > 1}
+        _require_slab(model, {**read, **cut})
+
+
+def _require_slab(model: Model, read: Mapping[sp.Symbol, Floats]) -> None:
     for symbol in model._region.integers:
         if (read[symbol] % 1).any():
             raise WeedsymError(f"{symbol} is declared an integer, so give it whole numbers.")
@@ -94,6 +104,7 @@ def require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple[
         numbers = dict(zip(sides, evaluate(*read.values()), strict=True))
     for part in conjuncts(model._space.condition):
         if not np.all(inside := _holds(part, numbers)):
+            shape = np.broadcast_shapes(*(array.shape for array in read.values()))
             member = np.unravel_index(np.argmin(np.broadcast_to(inside, shape)), shape)
             shown = ", ".join(f"{x} = {np.broadcast_to(read[x], shape)[member]:g}" for x in by_name(symbols_of(part)))
             raise WeedsymError(f"{shown} is outside the domain, which needs {_said(part)}.")
