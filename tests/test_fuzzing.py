@@ -31,7 +31,7 @@ NOISE = [
     'time = "t"\n', "{a = 1}", '"""', "1,5",
 ]  # fmt: skip
 LEAVES = ["x", "x", "k", "0", "1", "2", "-1", "0.15", "0.123456", "999", "1e99", "1e-9", "pi"]
-FORMS = "#+# #-# #*# #/# (#)^(#) -# exp(#) ln(#) sqrt(#) abs(#) tan(#) cosh(#) floor(#) max((#),(#))"
+FORMS = "#+# #-# #*# #/(#) (#)^(#) -# exp(#) ln(#) sqrt(#) abs(#) tan(#) cosh(#) floor(#) max((#),(#))"
 TEXT_FORMS = f"{FORMS} (#)(#) (#)² Mod((#),(#)) Piecewise(((#),#<#),((#),True))".split()
 SBML_FORMS = (
     f"{FORMS} time log(#,#) root(#,#) rem(#,#) arccos(#) arccoth(#) ceil(#) factorial(#) rateOf(k) f(#,#) (#<#) (#==#) "

@@ -217,6 +217,7 @@ DRAW = '<annotation><distribution xmlns="http://sbml.org/annotations/distributio
 REFUSED = {
     "events": of_rate("x", EVENT),
     "delays": of_rate("delay(x, 1)"),
+    "delays are": of_rate("x", parameter("unused"), rule("unused", "delay(x, 1)")),
     "algebraic rules": of_rate("x", element("algebraicRule", math("k - 1"))),
     "fast reactions": document(CELL, A, reaction("r", "A", {"A": 1}, fast=True)),
     "constraints": of_rate("x", element("constraint", math("x < 1"))),

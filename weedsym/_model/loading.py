@@ -38,6 +38,8 @@ def _parse(path: Path) -> Model:
         raise WeedsymError(f"{path} is too large to read: {error}. Keep only the part that is needed.") from None
     except WeedsymError as error:
         raise WeedsymError(f"{path}: {error}") from None
+    except (ArithmeticError, ValueError) as error:  # The domain is tried at points, where it may have no value.
+        raise WeedsymError(f"{path}: SymPy cannot evaluate a part of it ({error}). Simplify the domain.") from error
 
 
 def model_in(names: dict[str, Any], path: Path) -> Model:

@@ -34,9 +34,11 @@ _BUILDERS = {
 
 def written_out(value: sp.Basic, meanings: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     """Substitution under the limits on text, so that a = 9^9 and 9^a is refused as 9^9^9 is."""
+    if value in meanings:
+        return meanings[value]
     parts = [written_out(part, meanings) for part in value.args]
     if all(new is old for new, old in zip(parts, value.args, strict=True)):
-        return meanings.get(value, value)
+        return value
     return formed(_BUILDERS.get(type(value).__name__, value.func), *parts)
 
 

@@ -30,7 +30,7 @@ def _flow(parts: Components) -> Flow:
     start = {symbol: value for symbol in rates if (value := equations.value(symbol)) is not None}
     domain = list(_domain(rates, values))
     amounts = {parts.symbols[key] for key in parts.species}
-    nonnegative = _nonnegative_states(rates, values | start, amounts)
+    nonnegative = _nonnegative_states(rates, start, amounts, [part.gts - part.lts for part in domain])
     groups = {name: group for name, group in equations.groups.items() if group.args and symbols_in(group) <= used}
     return Flow(
         rates,
@@ -53,13 +53,15 @@ def _domain(rates: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp.Symbol, sp.Ex
 
 
 def _nonnegative_states(
-    rates: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp.Symbol, sp.Expr], amounts: set[sp.Symbol]
+    rates: Mapping[sp.Symbol, sp.Expr],
+    start: Mapping[sp.Symbol, sp.Expr],
+    amounts: set[sp.Symbol],
+    signed: list[sp.Expr],
 ) -> list[sp.Symbol]:
     """Of those that do not start below zero: the species, and the others whose rate plainly keeps them from it."""
-    kept = [state for state in rates if not values.get(state, sp.S.Zero).is_negative]
-    signed = [symbol for symbol, value in values.items() if symbol not in rates and value.is_nonnegative]
+    kept = [state for state in rates if not start.get(state, sp.S.Zero).is_negative]
     while True:
-        positive = {symbol: sp.Dummy(positive=True) for symbol in [*signed, *kept]}
+        positive = {part: sp.Dummy(positive=True) for part in [*signed, *kept]}
         still = [x for x in kept if x in amounts or _is_nonnegative(rates[x], positive | {x: sp.S.Zero})]
         if still == kept:
             return kept

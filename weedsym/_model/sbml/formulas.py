@@ -20,7 +20,7 @@ _OPERATORS = {
     libsbml.AST_TIMES: "times",
     libsbml.AST_DIVIDE: "divide",
     libsbml.AST_POWER: "power",
-    libsbml.AST_FUNCTION_DELAY: "delay",  # A file may give a csymbol any name.
+    libsbml.AST_FUNCTION_DELAY: "csymbol",  # A file may give a csymbol any name.
     libsbml.AST_CSYMBOL_FUNCTION: "csymbol",
     libsbml.AST_LAMBDA: "lambda",
 }
@@ -90,8 +90,6 @@ class Formulas:
         return self._operation(_OPERATORS.get(kind) or node.getName(), _operands(node), scope)
 
     def _operation(self, name: str, operands: list[Any], scope: Scope) -> sp.Basic:
-        if name == "delay":
-            raise WeedsymError("delays are not supported. Replace the delay by a chain of stages.")
         if (function := OF_CONDITIONS.get(name) or OF_NUMBERS.get(name)) is None:
             raise WeedsymError(f"the MathML operator <{name}> is not supported here.")
         if function.arity not in (None, len(operands)) or (name in ("min", "max") and not operands):

@@ -164,6 +164,8 @@ def _check_mathml(element: _Element) -> None:
     name, children = element.name, element.children
     if name == "cn":
         _check_number(element)
+    elif element.attributes.get("definitionURL", "").endswith("/symbols/delay"):
+        raise WeedsymError("delays are not supported. Replace the delay by a chain of stages.")
     elif len(children) != _CHILDREN.get(name, len(children)):
         raise WeedsymError(f"<{name}> holds {len(children)} elements, and needs {_CHILDREN[name]}.")
     elif name == "piecewise":
