@@ -58,7 +58,7 @@ def compiled(program: Program, kernel: Callable[..., Any], signature: str) -> Ca
                 warnings.warn(f"numba failed, so this runs on NumPy: {error!s:.200}", RuntimeWarning, stacklevel=1)
     if (code := _loaded[key]) is None:
         return None
-    arguments = [_C_TYPES.get(name) or np.ctypeslib.ndpointer(name[:-1], flags="C") for name in types]
+    arguments: list[Any] = [_C_TYPES.get(name) or np.ctypeslib.ndpointer(name[:-1], flags="C") for name in types]
     return ctypes.CFUNCTYPE(ctypes.c_int64, *arguments)(code[0])
 
 
@@ -102,7 +102,8 @@ def _machine_code(program: Program, kernel: Callable[..., Any], types: Sequence[
 def _compile(program: Program, kernel: Callable[..., Any], types: Sequence[str]) -> Any:
     import numba
 
-    inlined = numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    options: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
+    inlined = numba.njit(**options | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True})
     names = ON_ARRAYS | {"inf": np.inf, "where": inlined(lambda test, x, y: x if test else y)}
     if kernel is kernels.many_orbits:
         names |= {"exp": inlined(elementary.exp), "log": inlined(elementary.log)}
@@ -112,7 +113,7 @@ def _compile(program: Program, kernel: Callable[..., Any], types: Sequence[str])
     plain = [getattr(numba, name.rstrip("*")) for name in types]
     arguments = [numba.types.CPointer(x) if name.endswith("*") else x for name, x in zip(types, plain, strict=True)]
     # Once the kernel is inlined, LLVM sees that it cannot fail, and drops the calls that would report to Python.
-    return numba.cfunc(numba.int64(*arguments), error_model="numpy", forceinline=True)(kernel(parts))
+    return numba.cfunc(numba.int64(*arguments), **options)(kernel(parts))
 
 
 def _movers(program: Program) -> str:
