@@ -103,7 +103,8 @@ def _compile(program: Program, kernel: Callable[..., Any], types: Sequence[str])
     import numba
 
     options: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
-    inlined = numba.njit(**options | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True})
+    inner: dict[str, Any] = options | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    inlined: Any = numba.njit(**inner)
     names = ON_ARRAYS | {"inf": np.inf, "where": inlined(lambda test, x, y: x if test else y)}
     if kernel is kernels.many_orbits:
         names |= {"exp": inlined(elementary.exp), "log": inlined(elementary.log)}
