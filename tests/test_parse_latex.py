@@ -1,5 +1,6 @@
 """LaTeX is read as it was meant, or refused. Intended meanings are model-labelled and go through SymPy's own parser."""
 
+import doctest
 import json
 import pickle
 import random
@@ -114,6 +115,7 @@ x\overset{\text{def}}{=}a ¦ Eq(x,a)
 2NPP ¦ 2*NPP ¦ NPP N
 \epsilon-\varepsilon ¦ epsilon-varepsilon ¦ epsilon varepsilon
 \bar{x_1}\hat y'^2 ¦ x1bar*yhat_prime**2 ¦ x1bar yhat_prime
+\begin{cases}x&=&a,\\y&=&b.\end{cases} ¦ And(Eq(x,a),Eq(y,b))
 \pi x ¦ Symbol("pi")*x ¦ pi x
 """
 
@@ -148,6 +150,16 @@ x^2‸^3 ¦ could mean
 ‸\frac{d\ln N}{d\ln t} ¦ derivative ¦ d t N
 ‸\frac{\mathrm{d}^2N}{\mathrm{d}t^2} ¦ derivative ¦ d t N
 dN/d‸t ¦ could mean ¦ d t N
+dN/(‸dt) ¦ differential ¦ d t N
+dN=N\,‸dt ¦ differential ¦ d t N
+‸\frac{\Delta N}{\Delta t} ¦ derivative ¦ Delta t N
+‸N[t+1] ¦ the function
+10^{3}\,‸\mathrm{m} ¦ unit
+a>0 ‸and d>0 ¦ For the word ¦ a n d
+‸(a\;b\;c)^T ¦ transposed vector
+\operatorname{exp}‸{(a)(b)} ¦ as it prints
+\left(\begin{array}{c}a+b\\‸+c\end{array}\right) ¦ a further term
+\begin{cases}‸x=a&b>0\\x=c&b<0\end{cases} ¦ is a condition
 ‸S^*I ¦ Unknown name 'S^*'
 ‸N* I ¦ N^* or
 ‸S^0 ¦ label
@@ -249,6 +261,13 @@ def test_a_model_gives_its_states_in_time_its_groups_and_its_fixed_parameters():
         ws.parse_latex("N(t+1)", model)
 
 
+def test_only_states_are_taken_at_a_time():
+    model = ws.Flow({"N": "N*cos(w*(t - 1))"}, time="t")
+    assert ws.parse_latex(r"N(t)\cos(w(t - 1))", model) == model.rhs["N"]
+    with pytest.raises(ws.WeedsymError, match="the function N"):
+        ws.parse_latex("N(1 + t)", model)
+
+
 def test_chains_keep_each_side():
     text = r"\frac{a}{a} &= 1 \\ &< b + b \approx 2.5."
     chain = parse_chain(text, ["a", "b"])
@@ -284,12 +303,12 @@ def test_bad_arguments(arguments, words):
 
 
 PAST_LIMITS = {
-    "length": "a+" * 100_001,
+    "length": "a+" * 1_000_000,
     "braces": "{" * 5000 + "a" + "}" * 5000,
     "brackets": "(" * 3000 + "a" + ")" * 3000,
     "fractions": r"\frac{1}{1+" * 500 + "a" + "}" * 500,
-    "roots": r"\sqrt" * 5000 + " a",
-    "columns": r"\begin{array}{" * 5000,
+    "roots": r"\sqrt" * 3000 + " a",
+    "columns": r"\begin{array}{" * 1000,
     "functions": r"\exp" * 20 + " a",
     "tower": "a^{" * 20 + "a" + "}" * 20,
     "signs": "-" * 3000 + "a",
@@ -297,6 +316,7 @@ PAST_LIMITS = {
     "scientific": "1e" + "9" * 5000,
     "power": "(10^{900})^{900}",
     "list": "a," * 2000 + "a>0",
+    "shared bound": "a," * 900 + "a<" + "a+" * 4000 + "a",
     "determinant": r"\begin{vmatrix}" + (r"a&" * 8 + r"a\\") * 9 + r"\end{vmatrix}",
 }
 
@@ -378,3 +398,22 @@ def test_mutated_formulas_give_a_result_or_a_refusal():
         except ws.WeedsymError as error:
             assert 0 <= error.offset <= len(text), text
     assert read > 250
+
+
+def test_spacing_never_changes_a_reading():
+    rng = random.Random(1)
+    for latex, meaning, names in table(READ) * 3:
+        if names != USUAL or "1e-3" in latex:  # There, a space parts a name or a number into factors.
+            continue
+        pieces = PIECES.findall(latex)
+        pieces.insert(rng.randrange(len(pieces)), rng.choice([" ", r"\,", r"\!", r"\;", "\n", r"\displaystyle "]))
+        try:
+            read = ws.parse_latex(text := "".join(pieces), names.split())
+        except ws.WeedsymError:
+            continue
+        assert plain(read) == meant(meaning, names.split()), text
+
+
+def test_the_examples_in_the_docs():
+    results = doctest.testfile(str(ROOT / "docs" / "latex.md"), module_relative=False, encoding="utf-8")
+    assert results.attempted and not results.failed

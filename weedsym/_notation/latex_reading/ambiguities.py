@@ -1,5 +1,7 @@
 """What parses, but has a second reading that a mathematician might take."""
 
+from collections.abc import Collection
+
 import sympy as sp
 
 from weedsym._notation.grammar import Node
@@ -19,6 +21,24 @@ def base_of(node: Node) -> Node:
 
 def _bracketed(node: Node) -> Node:
     return node.children[1] if node.kind == "group" and node.children[0].value == "(" else node
+
+
+def _is_argument(node: Node) -> bool:
+    """Whether these are round brackets that no product would have."""
+    inner = _bracketed(base_of(node))
+    if inner is base_of(node):
+        return False
+    if inner.kind == "NAME":
+        return node.kind != "power" or "^" not in inner.value
+    if inner.kind == "NUMBER":
+        return node.kind != "power" or inner.value.isdigit()
+    return inner.kind == "listing" and node.kind == "group"
+
+
+def _spaces(side: Node) -> list[Node]:
+    r"""The places where a space such as \; stands for a product."""
+    terms = side.children if side.kind == "sum" else (side,)
+    return [part for term in terms for part in term.children if part.kind == "BESIDE" and part.value]
 
 
 def is_bare_call(node: Node) -> bool:
@@ -44,8 +64,9 @@ def with_multiple_angles(parts: tuple[Node, ...]) -> tuple[Node, ...]:
 
 
 class Ambiguities:
-    def __init__(self, text: str, meanings: dict[int, sp.Expr], end: int) -> None:
-        self.text, self.meanings, self._end = text, meanings, end
+    def __init__(self, text: str, meanings: dict[int, sp.Expr], end: int, states: Collection[sp.Expr] | None) -> None:
+        """`meanings` holds each name by its offset. `states` are the names that vary in time, if that is known."""
+        self.text, self.meanings, self._end, self._states = text, meanings, end, states
 
     def _quote(self, node: Node) -> str:
         return quoted(self.text, node.start, node.end)
@@ -74,7 +95,8 @@ class Ambiguities:
         is_vulgar = right.kind == "fraction" and all(part.value.isdigit() for part in right.children[1:])
         if left.kind == "NUMBER" and left.value.isdigit() and is_vulgar:
             raise ambiguity(self.text, left.start, f"{a} + {b}", rf"{a} \cdot {b}")
-        if base_of(left).kind == "NAME" and self.meanings[left.start] not in (sp.E, sp.pi) and self._is_argument(right):
+        name = self.meanings[left.start] if base_of(left).kind == "NAME" else None
+        if name not in (None, sp.E, sp.pi) and (_is_argument(right) or self._is_time(name, right)):
             mend = rf"For the product, write \cdot. If {a}{b} is a name, give it an alias."
             raise ambiguity(self.text, left.start, f"the function {a} at {b}", f"{a} times {b}", mend)
         if self._is_tag(right) and _bracketed(left).kind != "NUMBER":
@@ -83,18 +105,16 @@ class Ambiguities:
     def _is_tag(self, node: Node) -> bool:
         return _bracketed(node) is not node and _bracketed(node).kind == "NUMBER" and node.end >= self._end
 
-    def _is_argument(self, node: Node) -> bool:
-        """Whether a product would not need these round brackets, or they hold a shifted time."""
-        group = base_of(node)
-        if group.kind != "group" or group.children[0].value != "(":
+    def _is_time(self, name: sp.Expr, node: Node) -> bool:
+        """Whether the brackets could hold the time at which the name is taken, as in N(t - 1) or N[t]."""
+        if base_of(node).kind != "group" or base_of(node).children[0].value not in ("(", "["):
             return False
-        inner = group.children[1]
-        if inner.kind == "NAME":
-            return node.kind != "power" or "^" not in inner.value
-        if inner.kind == "NUMBER":
-            return node.kind != "power" or inner.value.isdigit()
-        is_shift = inner.kind == "sum" and inner.children[0].kind == "NAME" and inner.children[0].value == "t"
-        return is_shift or (inner.kind == "listing" and node.kind == "group")
+        inner = base_of(node).children[1]
+        terms = inner.children[::2] if inner.kind == "sum" else (inner,)
+        if self._states is None:
+            return (terms[0].kind, terms[0].value) == ("NAME", "t")
+        may_vary = name in self._states or not (name.is_Symbol or name.is_number)
+        return may_vary and any((term.kind, term.value) == ("NAME", "t") for term in terms)
 
     def in_power(self, base: Node, exponent: Node, value: sp.Expr) -> None:
         written = self._quote(exponent)
@@ -107,6 +127,8 @@ class Ambiguities:
             raise ambiguity(self.text, base.start, "a power", f"a name with the label {written}", mend)
         if base.kind == "fraction":
             raise ambiguity(self.text, exponent.start, "a power of the fraction", "of its numerator", "Add brackets.")
+        if exponent.value == "T" and _spaces(_bracketed(base)):
+            raise ambiguity(self.text, base.start, "a transposed vector", "a power of a product", "Write commas.")
         is_label = exponent.kind == "group" and exponent.children[1].kind in ("NAME", "NUMBER")
         if is_label and exponent.children[0].value in "([" and not is_declared_e:
             raise ambiguity(self.text, exponent.start, "a power", "a label or a derivative", "Drop the brackets.")
@@ -126,9 +148,10 @@ class Ambiguities:
 
     def in_chain(self, sides: tuple[Node, ...]) -> None:
         r"""x = a \; y = b could be two equations."""
-        for side in sides[1:-1]:
-            for term in side.children if side.kind == "sum" else (side,):
-                for part in term.children if term.kind == "product" else ():
-                    if part.kind == "BESIDE" and part.value:
-                        mend = r"Write a comma or \cdot."
-                        raise ambiguity(self.text, part.start, "a further factor", "a new statement", mend)
+        for space in (space for side in sides[1:-1] for space in _spaces(side)):
+            raise ambiguity(self.text, space.start, "a further factor", "a new statement", r"Write a comma or \cdot.")
+
+    def in_table(self, lines: list[tuple[Node, ...]]) -> None:
+        for first, *others in lines[1:]:
+            if not others and self.text.startswith("+", first.start):
+                raise ambiguity(self.text, first.start, "an entry of a vector", "a further term", "Drop the array.")

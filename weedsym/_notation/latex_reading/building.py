@@ -27,9 +27,8 @@ def is_condition(node: Node) -> bool:
 
 
 class Values(ABC):
-    def __init__(self, text: str, meanings: dict[int, sp.Expr], end: int) -> None:
-        self.text, self.meanings = text, meanings
-        self.ambiguities = Ambiguities(text, meanings, end)
+    def __init__(self, ambiguities: Ambiguities) -> None:
+        self.text, self.meanings, self.ambiguities = ambiguities.text, ambiguities.meanings, ambiguities
 
     def value(self, node: Node) -> Any:
         """An expression, a tuple or a matrix."""
@@ -183,6 +182,7 @@ class Values(ABC):
         if kind == rows.CASES:
             pairs = [(self.scalar(value), self.condition(where)) for value, where in lines]
             return self._build(node, lambda: sp.Piecewise(*pairs, evaluate=False))
+        self.ambiguities.in_table(lines)
         matrix = sp.ImmutableMatrix([[self.scalar(entry) for entry in line] for line in lines])
         return self._determinant(node, matrix) if kind == r"\begin{vmatrix}" else matrix
 

@@ -9,6 +9,7 @@ from weedsym._errors import WeedsymError
 from weedsym._notation.grammar import Node
 from weedsym._notation.latex_reading.building import FENCES, Values, is_condition
 from weedsym._notation.latex_reading.errors import ambiguity
+from weedsym._notation.latex_reading.lexemes import MAX_FORMULA
 from weedsym._notation.limits import MAX_LIST
 from weedsym._notation.lists import Chain, chains
 
@@ -88,8 +89,8 @@ class Builder(Values):
             for left in chain.sides[index]
             for right in chain.sides[index + 1]
         ]
-        if len(links) > MAX_LIST:
-            raise self._error(first, f"This stands for more than {MAX_LIST} relations. Split it.")
+        if len(links) > MAX_LIST or sum(a.end - a.start + b.end - b.start for a, _, b in links) > 2 * MAX_FORMULA:
+            raise self._error(first, "This list stands for more than one formula can hold. Split it.")
         relations = [self._relation(*link) for link in links]
         return relations[0] if len(relations) == 1 else self._build(first, sp.And, *relations)
 

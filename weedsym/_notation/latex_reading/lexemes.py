@@ -8,6 +8,9 @@ from typing import NamedTuple
 from weedsym._notation.characters import GREEK, LOOKALIKES, SIGNS
 from weedsym._notation.latex_reading.errors import refusal
 
+MAX_FORMULA = 20_000
+"""Characters in one formula."""
+
 
 class Lexeme(NamedTuple):
     head: str
@@ -85,6 +88,7 @@ _LEXEME = re.compile(
   | \\(?P<edge>begin|end)\s*\{{(?P<environment>[A-Za-z]+)\*?\}}
   | \\(?P<size>left|right|[bB]igg?[lr]?)(?![A-Za-z])\s*+(?P<fence>\\[A-Za-z]+|\\.|[^%])
   | (?P<above>[⁻⁰¹²³⁴-⁹]+) | (?P<below>[₀-₉]+)
+  | (?<=\s)(?:and|or|if|for)(?=\s)(?P<bare>)
   | \\not\s*= | := | =: | <= | >= | \\[A-Za-z]+ | \\. | .
     """,
     re.VERBOSE | re.DOTALL,
@@ -93,6 +97,8 @@ _DISPLAYS = (("$$", "$$"), ("$", "$"), (r"\[", r"\]"), (r"\(", r"\)"))
 
 
 def lexemes(text: str) -> list[Lexeme]:
+    if len(text) > MAX_FORMULA:
+        raise refusal(text, MAX_FORMULA, f"It is longer than {MAX_FORMULA} characters. Name its parts.")
     start, end = len(text) - len(text.lstrip()), len(text.rstrip())
     for opening, closing in _DISPLAYS:
         if text.startswith(opening, start) and text.endswith(closing, start + len(opening), end):
@@ -116,6 +122,8 @@ def _heads(text: str, match: re.Match[str]) -> list[str]:
         return [_WORDS.get(match["word"], match["word"])]
     if match["word"] is not None:
         return [mark for mark in ",;." if mark in re.sub(r"\\.", "", match[0])] or [r"\;"]
+    if match["bare"] is not None:
+        return ["bare word"]
     if match["edge"]:
         return [_head(rf"\{match['edge']}{{{match['environment']}}}")]
     if match["size"]:

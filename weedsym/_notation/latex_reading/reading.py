@@ -9,12 +9,12 @@ import sympy as sp
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._notation.grammar import Node
 from weedsym._notation.latex_names import spelled
+from weedsym._notation.latex_reading.ambiguities import Ambiguities
 from weedsym._notation.latex_reading.conditions import Builder
 from weedsym._notation.latex_reading.errors import LatexError, refusal
 from weedsym._notation.latex_reading.grammar import syntax_tree
 from weedsym._notation.latex_reading.tokens import Tokeniser
 from weedsym._notation.latex_reading.vocabulary import Vocabulary, look_of
-from weedsym._notation.limits import MAX_LENGTH
 
 __all__ = ["Chain", "LatexError", "parse_chain", "parse_latex"]
 
@@ -65,14 +65,12 @@ def parse_chain(text: str, names: Any, aliases: Aliases = None) -> Chain:
 def _parsed(text: str, names: Any, aliases: Aliases) -> tuple[Builder, Node]:
     if not isinstance(text, str):
         raise refusal("", 0, f"Expected LaTeX as text, but got {type(text).__name__}.")
-    if len(text) > MAX_LENGTH:
-        raise refusal(text, MAX_LENGTH, f"It is longer than {MAX_LENGTH} characters. Name its parts.")
     if control := re.search(r"[\a\b\f\v]|\t(?=imes|frac|heta|au|ilde|ext|anh?\b)|\r(?=ight|ho)", text):
         raise refusal(text, control.start(), 'Python has taken a backslash here. Write a raw string: r"\\frac…".')
     meanings = _meanings(names)
     tokeniser = Tokeniser(text, Vocabulary(meanings, _states_in_time(names) | _aliases(aliases, meanings)))
     tree = syntax_tree(text, tokeniser.run())
-    return Builder(text, tokeniser.meanings, tree.end), tree
+    return Builder(Ambiguities(text, tokeniser.meanings, tree.end, getattr(names, "states", None))), tree
 
 
 def _meanings(names: Any) -> dict[str, sp.Expr]:

@@ -59,6 +59,10 @@ def _outermost(atoms: list[Atom]) -> list[Atom]:
 def _is_system(table: Atom) -> bool:
     """Whether a table holds equations, and not entries or cases."""
     row = next(iter(cells(table.arguments[0])), [[]])
+    heads = [head for cell in row for head in [*(atom.head for atom in _outermost(cell)), "&"]]
+    places = [k for k, head in enumerate(heads) if head in RELATIONS] or [0]
+    if table.head == CASES and not {*_GAPS, *_PUNCTUATION}.isdisjoint(heads[places[0] + 2 : places[-1]]):
+        return False  # x = a, if b > 0: the second relation chooses a case.
     return any(atom.head in RELATIONS for atom in [*row[0], *(cell[0] for cell in row[1:] if cell)])
 
 
@@ -84,7 +88,7 @@ def _unbraced(text: str, atoms: list[Atom]) -> list[Atom]:
         if [part.head for part in inner] == [","]:
             raise refusal(text, atom.start, "This could be a decimal comma or part thousands. Write 1.5 or 1500.")
         inner = without_punctuation(inner) if is_display else inner
-        before, after = (atoms[k].head if 0 <= k < len(atoms) else "," for k in (index - 1, index + 1))
+        before, after = (_neighbour(atoms, k) for k in (index - 1, index + 1))
         if _braces_matter(atom, inner, before, after):
             written = quoted(text, inner[0].start, inner[-1].end) if inner else ""
             raise ambiguity(text, atom.start, f"({written})", f"{written} as it prints, with no brackets")
@@ -98,9 +102,15 @@ def _unbraced(text: str, atoms: list[Atom]) -> list[Atom]:
     return found
 
 
+def _neighbour(atoms: list[Atom], index: int) -> str:
+    if not 0 <= index < len(atoms):
+        return ","
+    return atoms[index].nucleus if atoms[index].nucleus in FUNCTIONS else atoms[index].head
+
+
 def _braces_matter(group: Atom, inner: list[Atom], before: str, after: str) -> bool:
     heads = [atom.head for atom in _outermost(inner)]
-    if group.has_scripts or before.removeprefix("\\") in FUNCTIONS:
+    if group.has_scripts or before in FUNCTIONS:
         return len(heads) != 1 and not (heads and set(heads) <= {*DIGITS, "."})
     if before == "/" and not _BINARY.isdisjoint(heads):
         return True

@@ -8,7 +8,7 @@ import sympy as sp
 from weedsym._errors import unknown_name
 from weedsym._notation.characters import GREEK
 from weedsym._notation.grammar import Node
-from weedsym._notation.latex_reading import rows
+from weedsym._notation.latex_reading import derivatives, rows
 from weedsym._notation.latex_reading.atoms import DIGITS, Atom, atoms_of, look
 from weedsym._notation.latex_reading.errors import LatexError, ambiguity, quoted, refusal
 from weedsym._notation.latex_reading.vocabulary import Match, Vocabulary, continues_word, is_letter, plain
@@ -26,6 +26,9 @@ _SCIENTIFIC = re.compile(r"([eE])([+-]?)[0-9]+(?![.^_]?[0-9{])")
 _ADVICE = {
     r"\pm": "It stands for two formulas: give each on its own.",
     r"\mp": "It stands for two formulas: give each on its own.",
+    "bare word": r"For the word, write \text{…}; for a product, put spaces between the letters.",
+    "if": "A condition on a value is read only in cases. Give it separately.",
+    "for": "A condition on a value is read only in cases. Give it separately.",
     r"\deg": "For the product, write d e g.",
     r"\wedge": r"For a conjunction, write \text{and}.",
     r"\vee": r"For a disjunction, write \text{or}.",
@@ -167,9 +170,10 @@ class Tokeniser:
             raise ambiguity(self.text, first.start, f"{meaning}^*", rf"{meaning} \cdot …")
         if match.is_alias:
             return
+        derivatives.refuse_on_line(self.text, atoms, index)
         if first.head == r"\mathrm" and match.look == "d":
             raise ambiguity(self.text, first.start, "a differential", "the name d", "Only algebra can be read.")
-        if first.head == r"\mathrm" and len(match.look) == 1 and self.tokens and self.tokens[-1].kind == "NUMBER":
+        if first.head == r"\mathrm" and len(match.look) == 1 and index and atoms[index - 1].head in DIGITS:
             raise ambiguity(self.text, first.start, "a unit", f"the name {match.look}", "Leave units out.")
         if self._looks.setdefault((meaning, plain(match.look)), match.look) != match.look:
             reason = f"{meaning} is written in two styles, which could be one name or two. Give each an alias."
@@ -238,22 +242,13 @@ class Tokeniser:
         if atom.head.startswith(r"\begin"):
             self._table(atom)
         else:
-            self._refuse_derivative(atom)
+            if atom.head == r"\frac":
+                derivatives.refuse_in_fraction(self.text, atom)
             kind = _COMPOUNDS[atom.head]
             self._emit(kind, "", atom.start, atom.end, atom.is_spaced)
             for argument in atom.arguments:
                 self._argument(argument, atom)
         self._line.after_operand = True
-
-    def _refuse_derivative(self, atom: Atom) -> None:
-        if atom.head != r"\frac" or not all(atom.arguments):
-            return
-        top, bottom = ([part.subscripted for part in rows.tidied(self.text, side)] for side in atom.arguments)
-        is_one_factor = len(bottom) == 2 or bottom[1:2] in (["("], ["ln"], ["log"])
-        is_differential = (bottom[:1] == ["d"] and is_one_factor) or bottom[-2:] == ["d", "t"]
-        if "d" in top and is_differential and rows.SIGNS.isdisjoint(bottom):
-            mend = "A derivative needs an alias; in a quotient, cancel the d."
-            raise ambiguity(self.text, atom.start, "a derivative", "a quotient of products with d", mend)
 
     def _table(self, atom: Atom) -> None:
         if atom.head not in {*rows.MATRICES, rows.ARRAY, rows.CASES}:
