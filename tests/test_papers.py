@@ -150,3 +150,10 @@ def test_a_slip_in_any_confirmed_formula_is_refuted_with_a_witness_that_substitu
         assert abs(sp.N(at(printed[place] - derived[place], result.witness), 40)) > 1e-20, result
         assert all(at(condition, result.witness) for condition in model.domain), result
         assert all(at(symbol - value, result.witness) == 0 for symbol, value in given.items()), result
+
+
+def test_the_page_of_findings_is_fresh():
+    section = runpy.run_path(str(DERIVATIONS.parent / "docs" / "findings.py"))["section"]
+    page = (DERIVATIONS.parent / "docs" / "findings.md").read_text(encoding="utf-8")
+    for name in VERDICTS:
+        assert section(name, derivation(name)[0]["paper"].title, [*results(name).values()]) in page
