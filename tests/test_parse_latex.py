@@ -116,6 +116,8 @@ x\overset{\text{def}}{=}a ¦ Eq(x,a)
 \epsilon-\varepsilon ¦ epsilon-varepsilon ¦ epsilon varepsilon
 \bar{x_1}\hat y'^2 ¦ x1bar*yhat_prime**2 ¦ x1bar yhat_prime
 \begin{cases}x&=&a,\\y&=&b.\end{cases} ¦ And(Eq(x,a),Eq(y,b))
+a\abs{b-c}^2/\abs x ¦ a*Abs(b-c)**2/Abs(x)
+\left[\begin {array}{c}a\\\noalign{\medskip}b\end {array}\right] ¦ Matrix([a,b])
 \pi x ¦ Symbol("pi")*x ¦ pi x
 """
 
@@ -162,6 +164,8 @@ a>0 ‸and d>0 ¦ For the word ¦ a n d
 \begin{cases}‸x=a&b>0\\x=c&b<0\end{cases} ¦ is a condition
 ‸S^*I ¦ Unknown name 'S^*'
 ‸N* I ¦ N^* or
+‸R_0^H ¦ label above ¦ R0 H R0_H
+‸x^{\mathrm{S}} ¦ label above
 ‸S^0 ¦ label
 x^{‸(2)} ¦ label
 ‸x' ¦ Unknown name

@@ -16,7 +16,7 @@ DECORATIONS = frozenset(
     for name in re.findall(r"\w+", "bar hat tilde dot ddot vec check breve underline mathrm mathcal mathbf mathbb")
 )
 _LABELLED = {r"\underbrace": "_", r"\overbrace": "^"}
-_INVISIBLE = (r"\ensuremath", *_LABELLED)
+_INVISIBLE = (r"\ensuremath", r"\abs", *_LABELLED)
 _ARGUMENTS = {r"\frac": 2, r"\overset": 2} | dict.fromkeys([r"\sqrt", r"\operatorname", *_INVISIBLE, *DECORATIONS], 1)
 _SWITCHES = {r"\rm": r"\mathrm", r"\cal": r"\mathcal", r"\bf": r"\mathbf"}
 _WITH_COLUMNS = (r"\begin{array}", r"\begin{alignat}", r"\begin{alignedat}")
@@ -122,6 +122,8 @@ class _Scanner:
             arguments.append(self._argument(first, depth, is_last=not remaining))
         if self.pending[-1].head == _LABELLED.get(head):
             self._argument(self._take(), depth)
+        if head == r"\abs":
+            arguments = [[Atom(r"\lvert", *first[1:]), *arguments[0], Atom(r"\rvert", self.end - 1, self.end)]]
         if head == r"\overset" and look(arguments[1]) in ("=", "<", ">", "<=", ">=", "iff", "implies"):
             return Atom(look(arguments[1]), first.start, self.end)
         return _lifted(Atom("{" if head in _INVISIBLE else head, first.start, self.end, arguments))

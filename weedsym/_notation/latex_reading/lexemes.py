@@ -77,7 +77,8 @@ _BRACED = r"\s*\{(?:[^{}]|\{[^{}]*\})*+\}"
 _PADDING = r"(?:[\s,.;:~]|\\[ ,;]|\\q?quad)*+"
 _LEXEME = re.compile(
     rf"""
-    (?P<blank>\s+ | (?<![0-9])%[^\n]* | \\[,!/] | \\(?:tag\*?|label|[hv]?phantom|color|textcolor|vspace\*?){_BRACED}
+    (?P<blank>\s+ | (?<![0-9])%[^\n]* | \\[,!/]
+        | \\(?:tag\*?|label|[hv]?phantom|color|textcolor|noalign|vspace\*?){_BRACED}
         | \\(?:(?:display|text|script|scriptscript)style|nonumber|notag|(?:no)?limits|hline|allowbreak|displaybreak
             |(?:neg)?thinspace|mathstrut|strut|small|footnotesize|normalsize|qedhere|it)(?![A-Za-z]))
   | (?P<wide>\\hspace\*?{_BRACED})

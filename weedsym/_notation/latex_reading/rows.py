@@ -58,7 +58,7 @@ def _outermost(atoms: list[Atom]) -> list[Atom]:
 
 def _is_system(table: Atom) -> bool:
     """Whether a table holds equations, and not entries or cases."""
-    row = next(iter(cells(table.arguments[0])), [[]])
+    row: list[list[Atom]] = next(iter(cells(table.arguments[0])), [[]])
     heads = [head for cell in row for head in [*(atom.head for atom in _outermost(cell)), "&"]]
     places = [k for k, head in enumerate(heads) if head in RELATIONS] or [0]
     if table.head == CASES and not {*_GAPS, *_PUNCTUATION}.isdisjoint(heads[places[0] + 2 : places[-1]]):

@@ -168,6 +168,9 @@ class Tokeniser:
         first, (meaning,) = atoms[index], match.meanings
         if match.stop < len(atoms) and atoms[match.stop].head == "*" and self.vocabulary.meanings(match.look + "^{*}"):
             raise ambiguity(self.text, first.start, f"{meaning}^*", rf"{meaning} \cdot …")
+        if self._is_label(match):
+            mend = "Give the name an alias, or put the base in brackets."
+            raise ambiguity(self.text, first.start, f"a power of {meaning}", "a name with a label above", mend)
         if match.is_alias:
             return
         derivatives.refuse_on_line(self.text, atoms, index)
@@ -178,6 +181,13 @@ class Tokeniser:
         if self._looks.setdefault((meaning, plain(match.look)), match.look) != match.look:
             reason = f"{meaning} is written in two styles, which could be one name or two. Give each an alias."
             raise refusal(self.text, first.start, reason)
+
+    def _is_label(self, match: Match) -> bool:
+        """Whether the exponent is upright, or completes another name, as in R_0^H where R0_H is one."""
+        if len(match.exponent) != 1 or not is_letter(label := match.exponent[0]):
+            return False
+        longer = [f"{match.look[:-1]}{comma}{label.nucleus}}}" for comma in (",", "") if "_{" in match.look]
+        return label.head == r"\mathrm" or any(map(self.vocabulary.meanings, longer))
 
     def _unknown(self, atom: Atom) -> LatexError:
         written = quoted(self.text, atom.start, atom.end)

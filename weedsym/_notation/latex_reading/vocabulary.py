@@ -64,7 +64,8 @@ class Vocabulary:
         if looks in self.aliases:
             return (self.aliases[looks],)
         without_commas = re.sub(r"(?<=[{,]\w),(?=\w[,}])", "", plain(looks))
-        return tuple(self._own.get(looks) or self._variants.get(plain(looks)) or self._variants.get(without_commas, ()))
+        found = self._own.get(looks) or self._variants.get(plain(looks)) or self._variants.get(without_commas)
+        return tuple(found or ())
 
     def matches(self, atoms: list[Atom], start: int) -> Iterator[Match]:
         """Shortest first. Letters make one word only if nothing stands between them, unless it is an alias."""
