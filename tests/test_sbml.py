@@ -158,6 +158,11 @@ def test_rates_of_reactions_and_of_states(load):
     assert has_rates(load(document(CELL, A, *parts, version=2)), A="-A", y="V*A - A")
 
 
+def test_rate_of_as_copasi_writes_it(load):
+    call = rate("k", "<apply><ci>rateOf</ci><ci>x</ci></apply>")
+    assert has_rates(load(of_rate("-x", function("rateOf", "lambda(a, NaN)"), call)), x="-x", k="-x")
+
+
 def test_the_domain_follows_the_signs_of_the_values(load):
     values = [parameter(*pair) for pair in {"p": 0.2, "zero": 0, "minus": -1, "unset": None, "v": 1}.items()]
     model = load(of_rate("k*(1 - p) + zero - x", *values, rate("v", "minus + unset - v")))
@@ -249,6 +254,7 @@ REFUSED = {
     "not valid SBML": of_rate("k").replace('"0.5"', '"0,5"'),
     "not well-formed XML": of_rate("x")[:-20],
     "outermost element is <html>": "<html/>",
+    "a web page": "<!doctype html><html/>",
     "DOCTYPE": of_rate("x").replace("<sbml", '<!DOCTYPE sbml [<!ENTITY a "b">]><sbml'),
 }
 

@@ -80,9 +80,7 @@ class Formulas:
             case libsbml.AST_NAME_TIME:
                 return scope.time
             case libsbml.AST_FUNCTION_RATE_OF:
-                if [part.getType() for part in _children(node)] != [libsbml.AST_NAME] or scope.calls:
-                    raise WeedsymError("rateOf is supported only of one name, outside function definitions.")
-                return scope.rate_of(node.getChild(0).getName() or "")
+                return _rate_of(_children(node), scope)
             case libsbml.AST_FUNCTION:
                 return self._call(node.getName() or "", _children(node), scope)
             case libsbml.AST_FUNCTION_PIECEWISE:
@@ -119,6 +117,8 @@ class Formulas:
         names = [definition.getArgument(index).getName() for index in range(definition.getNumArguments())]
         if definition.getBody() is None or len(set(names)) < len(names) or None in names:
             raise WeedsymError(f"the function {name} needs a <lambda> with distinct arguments and a body.")
+        if name == "rateOf" and definition.getBody().isNaN():  # How COPASI writes it for earlier versions of SBML.
+            return _rate_of(operands, scope)
         if len(names) != len(operands):
             raise WeedsymError(f"the function {name} takes {len(names)} arguments, but is given {len(operands)}.")
         given = {key: self._read(part, scope) for key, part in zip(names, operands, strict=True)}
@@ -129,6 +129,12 @@ class Formulas:
             return given[key]
 
         return self._read(definition.getBody(), replace(scope, meaning=argument, calls=(*scope.calls, name)))
+
+
+def _rate_of(operands: list[Any], scope: Scope) -> sp.Expr:
+    if [part.getType() for part in operands] != [libsbml.AST_NAME] or scope.calls:
+        raise WeedsymError("rateOf is supported only of one name, outside function definitions.")
+    return scope.rate_of(operands[0].getName() or "")
 
 
 def _children(node: Any) -> list[Any]:

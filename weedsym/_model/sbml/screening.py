@@ -45,6 +45,8 @@ class _Element:
 
 
 def screened(text: str) -> str:
+    if re.match(r"\s*<!DOCTYPE html", text, re.IGNORECASE):
+        raise WeedsymError("it is a web page, not SBML. Download the model's own file.")
     if re.search(r"<!(DOCTYPE|ENTITY)", text, re.IGNORECASE):
         raise WeedsymError("it has a DOCTYPE or ENTITY declaration, which SBML never needs. Remove it.")
     copier = _Copier()
