@@ -115,9 +115,8 @@ class _Claim:
         if derived is None or len(statements) == 1:
             return [derived] * len(statements)
         parts = list(derived.values()) if isinstance(derived, Mapping) else derived
-        if isinstance(parts, Sequence | sp.Tuple | sp.MatrixBase) and not isinstance(parts, str):
-            if len(parts) == len(statements):
-                return list(parts)
+        if isinstance(parts, list | tuple | sp.Tuple | sp.MatrixBase) and len(parts) == len(statements):
+            return list(parts)
         needed = {
             item.statement
             for x in statements
@@ -197,18 +196,20 @@ class _Claim:
                 return None
             if change.kind == model.kind or "'" in statement.sides[0].text:
                 return model.rhs[state]
-        head = statement.sides[0]
-        own = definitions_in(statement)
-        if alone and (not own or self._reader.known(own[0].spelling) or self._is_restated(statement)):
-            try:
-                return self._reader.read(head.text, statement, head.where)
-            except Located:
-                return None
-        return None
-
-    def _is_restated(self, statement: Statement) -> bool:
-        earlier = self._reader.contents.definition(definitions_in(statement)[0].spelling, statement)
-        return earlier is not None and earlier.statement.order < statement.order
+        head, own = statement.sides[0], definitions_in(statement)
+        earlier = self._reader.contents.definition(own[0].spelling, statement) if own else None
+        if not alone or (earlier and earlier.statement.order > statement.order):
+            return None
+        try:
+            meaning = self._reader.read(head.text, statement, head.where)
+        except Located:
+            return None
+        # A formula for a bare parameter or state solves for it, and is no identity.
+        is_bare = all(
+            self._checks.vocabulary.meanings.get(str(x), x).is_Symbol and x.is_Symbol for x in Array.of(meaning).entries
+        )
+        last = statement.sides[-1]
+        return None if is_bare and not (has_decimal(last.text) or last.relation in ROUGHLY) else meaning
 
     def _at(self) -> dict[sp.Symbol, sp.Expr]:
         """The values that `given` fixes. The rest of it must hold at the model's."""

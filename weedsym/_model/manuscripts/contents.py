@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.manuscripts.displays import Equation, read_display
 from weedsym._model.manuscripts.expansion import Expander
-from weedsym._model.manuscripts.spellings import LOOSE_NAME, NAME, change_in, key, names_in, regular, timed
+from weedsym._model.manuscripts.spellings import LONGEST_NAME, LOOSE_NAME, NAME, key, names_in, regular, timed
 from weedsym._model.manuscripts.statements import EQUALS, Statement
 from weedsym._model.manuscripts.tokens import Token, text_of
 
 _DEFINED = re.compile(rf"(?P<name>{LOOSE_NAME})(?: ?(?:\\left)?\((?P<arguments>{NAME}(?:, ?{NAME})*)(?:\\right)?\))?")
 _TUPLE = re.compile(rf"(?:\\left)?\( ?({NAME}(?: ?, ?{NAME})+) ?(?:\\right)?\)")
-_LONGEST_NAME = 200
+_DEFINING = re.compile(r"(?i)\b(where|here|with|let|defin\w+|denot\w+|writ\w+|introduc\w+)\b")
+_SUPPOSING = re.compile(r"(?i)\b(if|when|whenever|at|for|case|unless|until|then|i\.e)[ ,~]*(and[ ~]*)?$")
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Contents:
 
     def _read(self, path: Path) -> None:
         start, labels = None, list[Token]()  # Of the open `subequations`.
-        for token, body in Expander(path).pieces():
+        expander = Expander(path)
+        for token, body in expander.pieces():
             if token.text == r"\label" and start is None:
                 self._other_labels[text_of(body)] = token.where
             elif token.text == r"\label":
@@ -49,9 +52,9 @@ class Contents:
                 self._add([Equation(label.text, label.where, shown, shown) for label in labels])
                 start, labels = None, []
             else:
-                self._formula(token, body)
+                self._formula(token, body, expander.sentence)
 
-    def _formula(self, opening: Token, body: list[Token]) -> None:
+    def _formula(self, opening: Token, body: list[Token], sentence: str) -> None:
         inline = opening.text in ("$", r"\(")
         try:
             statements, equations = read_display(opening, body)
@@ -62,6 +65,7 @@ class Contents:
         self._displays += not inline
         for statement in statements:
             statement.inline, statement.place, statement.order = inline, self._displays, len(self.statements)
+            statement.casual = inline and not (_DEFINING.search(sentence) and not _SUPPOSING.search(sentence))
             self.statements.append(statement)
             for definition in definitions_in(statement):
                 earlier = self._definitions.setdefault(key(definition.spelling), [])
@@ -91,23 +95,32 @@ class Contents:
         return first
 
     def definition(self, spelling: str, user: Statement) -> Definition | None:
-        """The one in the user's own display, else the latest before it, else the first in the text that follows it."""
+        """The one in the user's own display, else the latest before it, else the first just after it.
+
+        One that is only mentioned in running text comes last.
+        """
         found = [item for item in self._definitions.get(key(spelling), ()) if item.statement is not user]
         earlier = [item for item in found if item.statement.order < user.order][::-1]
-        later = [item for item in found if item.statement.order > user.order]
-        beside = [item for item in earlier + later if item.statement.place == user.place and not item.statement.inline]
-        following = [item for item in later if item.statement.place <= user.place + 1]
-        return next(iter((beside * (not user.inline)) + earlier + following), None)
+        later = [item for item in found if user.order < item.statement.order and item.statement.place <= user.place + 1]
+
+        def rank(item: Definition) -> tuple[bool, bool]:
+            is_beside = item.statement.place == user.place and not item.statement.inline and not user.inline
+            return not is_beside, item.statement.casual
+
+        return min(earlier + later, key=rank, default=None)
 
 
 def definitions_in(statement: Statement) -> list[Definition]:
-    """In running text, `$R_0 = 1$` is a case under discussion, and so no constant there is a definition."""
+    """In running text, `$R_0 = 1$` is a case under discussion, and so is `$a = b$`."""
     sides, found = statement.sides, []
     if not statement.is_chain or (statement.inline and not (sides[1:] and names_in(sides[1].text))):
         return []
-    for number, (side, following) in enumerate(zip(sides, sides[1:], strict=False), 1):
-        if following.relation not in EQUALS or len(side.text) > _LONGEST_NAME or change_in(left := regular(side.text)):
+    if statement.casual and re.fullmatch(LOOSE_NAME, regular(sides[1].text)):
+        return []
+    for number, (side, following) in enumerate(pairwise(sides), 1):
+        if following.relation not in EQUALS or len(side.text) > LONGEST_NAME:
             break
+        left = regular(side.text)
         if names := _TUPLE.fullmatch(left):
             entries = enumerate(name["name"] for name in names_in(names[1]))
             found += [Definition(name, (), statement, number, entry) for entry, name in entries]

@@ -47,7 +47,7 @@ _UNSEEN = frozenset(
         r"\vphantom",
         r"\intertext",
         r"\shortintertext",
-        r"\color",
+        r"\color \noalign",
     ]
 )
 _WRAPPERS = frozenset(
@@ -55,7 +55,7 @@ _WRAPPERS = frozenset(
 )
 _TEXT = frozenset([r"\text", r"\mbox", r"\textrm", r"\hbox", r"\textnormal"])
 _WORDS = {"and": AND, "where": WHERE, "with": WHERE, "": " "}
-_MOST_TOKENS, _MOST_WRAPPERS = 50_000, 200
+_MOST_TOKENS, _MOST_WRAPPERS = 20_000, 200
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,8 @@ def read_display(opening: Token, body: list[Token]) -> tuple[list[Statement], li
     statements = statements_in([_flattened(row.tokens) for row in rows])
     count, equations = sum(len(row.labels) for row in rows), []
     for numbers in _groups(rows):
+        if not any(rows[number].labels for number in numbers):
+            continue
         own = [statement for statement in statements if statement.rows & numbers]
         for label in (label for number in sorted(numbers) for label in rows[number].labels):
             where = rows[min(numbers)].tokens[0].where if rows[min(numbers)].tokens else label.where
@@ -168,13 +170,14 @@ def _rows(tokens: list[Token], by_row: bool) -> list[_Row]:
 def _flattened(tokens: list[Token]) -> list[Token]:
     """With the rows of inner environments brought to the top, unless they are a matrix or a choice of values."""
     flat, stream, closings = list[Token](), Stream(tokens), list[str]()
+    has_relation = any(token.text in RELATIONS for token in tokens)
     begun = False  # Whether the row has mathematics in it yet.
     while stream:
         token = stream.take()
         brace = token.text == r"\left" and stream.peek() in (r"\{", r"\lbrace", ".")
         if brace and not begun and _opens_block(stream.ahead(4)):
             stream.argument(token)
-        elif _SYSTEM.fullmatch(token.text) and not begun and any(later.text in RELATIONS for later in tokens):
+        elif _SYSTEM.fullmatch(token.text) and not begun and has_relation:
             _drop_options(token, stream)
             closings.append(token.text.replace("begin", "end", 1))
         elif _LAYOUT.fullmatch(token.text) or token.text in closings[-1:]:

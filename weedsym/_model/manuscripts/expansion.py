@@ -9,10 +9,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from weedsym._errors import WeedsymError
-from weedsym._model.files import MOST_BYTES, read_text
-from weedsym._model.manuscripts.macros import MOST_TOKENS, Macro, read_command, read_def, read_operator
+from weedsym._model.files import read_text
+from weedsym._model.manuscripts.macros import (
+    FROM_PACKAGES,
+    MOST_TOKENS,
+    Macro,
+    read_command,
+    read_def,
+    read_delimiter,
+    read_operator,
+)
 from weedsym._model.manuscripts.tokens import Stream, Token, text_of, tokens_in
 
+MOST_CHARACTERS = 2_000_000
 MOST_DEPTH = 100
 MOST_INPUTS = 1000
 MOST_INPUT_DEPTH = 15
@@ -24,6 +33,7 @@ _DISPLAY = re.compile(
 _CLOSINGS = {"$": "$", "$$": "$$", r"\[": r"\]", r"\(": r"\)"}
 _COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
 _READERS = dict.fromkeys(_COMMANDS, read_command) | {r"\DeclareMathOperator": read_operator}
+_READERS[r"\DeclarePairedDelimiter"] = read_delimiter
 _READERS |= dict.fromkeys((r"\def", r"\gdef", r"\edef", r"\xdef"), read_def)
 _CONDITIONAL = re.compile(
     r"\\if(|x|cat|num|dim|odd|[vh]mode|mmode|inner|void|[hv]box|eof|case|defined|csname|true|false"
@@ -41,6 +51,7 @@ class Expander:
         self._scopes: list[dict[str, Macro | None]] = [{}]  # What each open group must restore.
         self._branches: list[bool] = []  # For each open conditional, whether it was decided.
         self._files: list[Path] = []
+        self.sentence = ""  # The running text since the last full stop.
         self._made = self._inputs = self._characters = 0
         self._in_mathematics = self._in_preamble = False
         self._open(path.resolve(), read_text(path), path.name)
@@ -56,6 +67,8 @@ class Expander:
                 yield token, self._stream.argument(token)
             elif token.text.endswith("{subequations}"):
                 yield token, []
+            elif len(token.text) == 1:
+                self.sentence = "" if token.text == "." else self.sentence[-300:] + token.text
 
     def _formula(self, opening: Token) -> Iterator[tuple[Token, list[Token]]]:
         closing = _CLOSINGS.get(opening.text) or opening.text.replace("begin", "end", 1)
@@ -80,7 +93,7 @@ class Expander:
         """The next token that is neither a macro nor an instruction."""
         while self._stream:
             token = self._stream.take()
-            if macro := self._macros.get(token.text):
+            if macro := self._macros.get(token.text) or self._from_package(token):
                 if macro.primitive:
                     token = token._replace(text=macro.body[0].text)
                 elif macro.doubt and self._in_mathematics:
@@ -91,6 +104,10 @@ class Expander:
             if token.text[0] not in "\\{}" or not self._obey(token):
                 return token
         return None
+
+    def _from_package(self, token: Token) -> Macro | None:
+        macro = FROM_PACKAGES.get(token.text) if self._in_mathematics else None
+        return macro if macro and self._stream.peek() in ("{", "*") else None
 
     def _expand(self, call: Token, macro: Macro) -> None:
         if call.depth >= MOST_DEPTH:
@@ -124,6 +141,8 @@ class Expander:
         elif text == r"\endinput":
             while self._stream.peek() not in ("", _END_OF_FILE):
                 self._stream.take()
+        elif text == r"\expandafter" and self._in_mathematics and len(self._stream) > 1:
+            self._expand_after()
         elif text == r"\ensuremath":
             self._ensure_mathematics(token)
         elif _CONDITIONAL.fullmatch(text) or text in (r"\else", r"\fi"):
@@ -132,6 +151,14 @@ class Expander:
             self._group(text)
             return False
         return True
+
+    def _expand_after(self) -> None:
+        first, second = self._stream.take(), self._stream.take()
+        if (macro := self._macros.get(second.text)) and not (macro.primitive or macro.doubt):
+            self._expand(second, macro)
+        elif second.text not in (r"\else", r"\fi") or not self._branch(second):
+            self._stream.put_back([second])
+        self._stream.put_back([first])
 
     def _ensure_mathematics(self, word: Token) -> None:
         body = self._stream.argument(word)
@@ -246,9 +273,9 @@ class Expander:
 
     def _open(self, path: Path, text: str, name: str) -> None:
         self._characters += len(text)
-        if self._characters > MOST_BYTES:
+        if self._characters > MOST_CHARACTERS:
             raise WeedsymError(
-                f"With {name}, the manuscript is larger than {MOST_BYTES // 10**6} MB. Name a part of it."
+                f"With {name}, the manuscript has over {MOST_CHARACTERS:,} characters. Name a part of it."
             )
         self._files.append(path)
         self._stream.put_back([*tokens_in(text, name), Token(_END_OF_FILE, name)])

@@ -3,7 +3,7 @@
 import re
 
 from weedsym._model.manuscripts.reader import Reader
-from weedsym._model.manuscripts.spellings import GROUP, LOOSE_NAME, NAME, change_in, names_in, regular
+from weedsym._model.manuscripts.spellings import GROUP, LONGEST_NAME, LOOSE_NAME, NAME, change_in, names_in, regular
 from weedsym._model.manuscripts.statements import EQUALS, ROUGHLY, Statement
 
 _SIZES = re.compile(r"\\(left|right|[bB]igg?[lr]?)(?![A-Za-z])\.?|\\;| (?![A-Za-z])")
@@ -16,16 +16,16 @@ _OF_MATRIX = re.compile(
 )
 _D = r"(?:\\partial|d|\\mathrm\{d\})(?:\^\{[0-9]\})? ?"
 _DERIVATIVE = re.compile(rf"\\[dt]?frac\{{{_D}{LOOSE_NAME}(?:{_BRACKETED})?\}}\{{(?:{_D}{LOOSE_NAME} ?)+\}}{_AT}")
+_SLASHED = re.compile(rf"\\partial ?{LOOSE_NAME}/\\partial ?{LOOSE_NAME}")
 _TUPLE = re.compile(rf"(?:{LOOSE_NAME})?\( ?{LOOSE_NAME}(?:, ?{LOOSE_NAME})+\)")
 _PRODUCT = re.compile(rf"(?:{NAME} ?){{0,2}}{NAME}\^\{{-1\}}")
-_LONGEST = 200
 
 
 def count_heads(statement: Statement, reader: Reader) -> int:
     """How many sides at the start are names for the rest."""
     count = 0
     for side, following in zip(statement.sides, statement.sides[1:], strict=False):
-        if following.relation not in EQUALS | ROUGHLY or len(side.text) > _LONGEST:
+        if following.relation not in EQUALS | ROUGHLY or len(side.text) > LONGEST_NAME:
             break
         if not _is_head(regular(side.text), statement, reader, first=count == 0):
             break
@@ -43,7 +43,7 @@ def _is_head(written: str, statement: Statement, reader: Reader, first: bool) ->
         return True
     if _TUPLE.fullmatch(text):
         return first or any(not reader.known(match["name"]) for match in names_in(text))
-    if _DERIVATIVE.fullmatch(text):
+    if _DERIVATIVE.fullmatch(text) or _SLASHED.fullmatch(text):
         return "partial" in text or not reader.known("d")
     if _PRODUCT.fullmatch(text):
         return all(not has_value(match["name"]) and re.search("[A-Z]", match["name"]) for match in names_in(text))

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from weedsym._model.manuscripts.tokens import Stream, Token, text_of
+from weedsym._model.manuscripts.tokens import Stream, Token, text_of, tokens_in
 
-MOST_TOKENS = 1_000_000
+MOST_TOKENS = 500_000
 _DIGITS = tuple("123456789")
 _PROGRAMMING = re.compile(r"\\(if(|x|cat|num|dim|odd|case|defined|thenelse)|.*@.*|csname|expandafter|futurelet)")
 
@@ -18,6 +18,7 @@ class Macro:
     default: tuple[Token, ...] | None = None  # For the first argument, if that is optional.
     opening: tuple[str, ...] = ()  # What a \def demands before its first argument.
     primitive: bool = False  # The body is a command of TeX's own, kept by \let.
+    starred: bool = False  # A star may follow it, and changes nothing.
     doubt: str = ""  # Why its meaning is not known.
 
     @cached_property
@@ -28,6 +29,8 @@ class Macro:
     def applied(self, call: Token, stream: Stream) -> list[Token]:
         if not all(map(stream.accept, self.opening)):
             raise call.error(f"{call.text} must be followed by {''.join(self.opening)}, as in its definition.")
+        if self.starred:
+            stream.accept("*")
         arguments = []
         for number, closing in enumerate(self.closings):
             if number == 0 and self.default is not None:
@@ -47,6 +50,13 @@ class Macro:
         return result
 
 
+# From the packages physics, commath and derivative, for a manuscript that does not define them itself.
+_RATE = Macro(tuple(tokens_in(r"\frac{\mathrm{d}#1}{\mathrm{d}#2}", "")), ("", ""))
+_PARTIAL = Macro(tuple(tokens_in(r"\frac{\partial #1}{\partial #2}", "")), ("", ""))
+FROM_PACKAGES = dict.fromkeys([r"\dv", r"\od", r"\odv"], _RATE) | dict.fromkeys([r"\pdv", r"\pd"], _PARTIAL)
+FROM_PACKAGES[r"\abs"] = Macro(tuple(tokens_in(r"\left|#1\right|", "")), ("",), starred=True)
+
+
 def read_command(word: Token, stream: Stream) -> tuple[str, Macro]:
     r"""What follows \newcommand and its kin."""
     stream.accept("*")
@@ -60,6 +70,11 @@ def read_operator(word: Token, stream: Stream) -> tuple[str, Macro]:
     name, macro = read_command(word, stream)
     start, opening, closing = (Token(text, word.where) for text in (r"\operatorname", "{", "}"))
     return name, Macro((start, opening, *macro.body, closing))
+
+
+def read_delimiter(word: Token, stream: Stream) -> tuple[str, Macro]:
+    name, left, right = (text_of(stream.argument(word)) for _ in range(3))
+    return name, Macro(tuple(tokens_in(rf"\left{left} #2\right{right}", "")), ("", ""), (), starred=True)
 
 
 def read_def(word: Token, stream: Stream) -> tuple[str, Macro]:

@@ -1,20 +1,23 @@
 """Formulas of a manuscript in a model's names, with the names that the manuscript defines written out."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
-from weedsym._algebra.trees import is_finite, size, substitute
+from weedsym._algebra.trees import is_finite, size, substitute, symbols_in
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.manuscripts.contents import Contents, Definition
 from weedsym._model.manuscripts.spellings import LOOSE_NAME, at_present, key, name_of, names_in, regular
 from weedsym._model.manuscripts.statements import CONNECTIVES, EQUALS, Statement, outermost
 from weedsym._notation.latex_reading.reading import parse_chain, parse_latex
+from weedsym._notation.source import shorten
 
 MOST_DEFINITIONS = 20
+MOST_CALL_NESTING = 8
 _LARGEST = 20_000
 _LOOSE = re.compile(LOOSE_NAME)
 
@@ -67,6 +70,9 @@ class Reader:
         def varies(bare: str, written: str) -> bool:
             if key(written) in self._by_key or ("(" not in written and self.known(written)):
                 return False
+            later = self.contents.definition(written, statement) if "+1" in written else None
+            if later and later.statement.place == statement.place:
+                return False  # Another row of the same map gives it.
             if name := self.known(bare):
                 return name in self.states
             definition = self.contents.definition(bare, statement)
@@ -93,8 +99,10 @@ class Reader:
         with located(where):
             text, aliases, values = self._prepared(text, statement, local)
             value = _substituted(parse_latex(text, sorted(self.names), aliases), values)
-            if not is_finite(sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else value):
-                raise WeedsymError(f"With its names written out, {text} has no value.")
+            whole = sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else value
+            if size(whole) > _LARGEST or not is_finite(whole):
+                fault = f"more than {_LARGEST:,} parts" if is_finite(whole) else "no value"
+                raise WeedsymError(f"With its names written out, {shorten(text)} has {fault}.")
             return value
 
     def conditions(self, statement: Statement) -> tuple[list[Any], list[str]]:
@@ -115,7 +123,7 @@ class Reader:
         for written, (definition, arguments) in self.definitions(text, statement).items():
             if written not in aliases:
                 aliases[written] = symbol = sp.Dummy(name_of(written))
-                values[symbol] = self._applied(definition, arguments, statement, local)
+                values[symbol] = partial(self._applied, definition, arguments, statement, local)
         return text, aliases, values
 
     def _require_aliased(self, text: str) -> None:
@@ -125,12 +133,16 @@ class Reader:
 
     def _applied(self, item: Definition, arguments: list[str], user: Statement, local: Mapping | None) -> sp.Expr:
         value, formal = self.value(item), self._formal(item)
+        if not any(symbol.name in self.states for symbol in symbols_in(value)):
+            formal |= {x: x for x in item.arguments if x in self.names}
         if arguments and len(arguments) != len(item.arguments):
             raise WeedsymError(f"{item.spelling} is defined at {item.statement.where} with other arguments than here.")
         given = {x: argument for x, argument in zip(item.arguments, arguments, strict=False) if x in formal}
         for spelling, argument in zip(item.arguments, arguments, strict=False):
             if spelling not in formal and key(argument) != key(spelling):
-                raise WeedsymError(f"{item.spelling}({argument}) is at another time, and delays are not supported.")
+                raise WeedsymError(
+                    f"{item.spelling}({argument}) is a delay, or some other time, which is not supported."
+                )
         actual = {sp.Symbol(formal[x]): self.read(argument, user, user.where, local) for x, argument in given.items()}
         if not all(isinstance(part, sp.Expr) and not part.is_Matrix for part in actual.values()):
             raise WeedsymError(f"The arguments of {item.spelling} must be scalars.")
@@ -183,8 +195,6 @@ class Reader:
             elif item.entry is not None:
                 continue
             if isinstance(value, sp.Expr) and not value.is_Matrix:
-                if size(value) > _LARGEST:
-                    raise Located(f"{side.where}: written out, {item.spelling} has more than {_LARGEST:,} parts.")
                 return value
         place = item.statement.where
         if errors:
@@ -203,7 +213,7 @@ def _arguments(text: str, start: int) -> tuple[list[str], int]:
     """What the brackets at `start` hold, and where they end."""
     if not (opening := re.compile(r" ?(\\left|\\[bB]igg?l?)?\(").match(text, start)):
         return [], start
-    arguments, depth, first = [], 0, opening.end()
+    arguments, depth, calls, first = [], 0, 0, opening.end()
     for index in range(first, len(text)):
         if depth == 0 and text[index] in ",)":
             arguments.append(re.sub(r"\\(right|[bB]igg?r?)$", "", text[first:index]).strip())
@@ -211,15 +221,18 @@ def _arguments(text: str, start: int) -> tuple[list[str], int]:
             if text[index] == ")":
                 return arguments, first
         depth += (text[index] in "([{") - (text[index] in ")]}")
+        calls += (text[index] == "(") - (text[index] == ")")
+        if calls >= MOST_CALL_NESTING:
+            raise WeedsymError(f"The brackets in a function's argument are nested over {MOST_CALL_NESTING} deep.")
     return [], start
 
 
-def _substituted(parsed: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
-    """A relation is not evaluated on the way: its sides are still to be checked."""
+def _substituted(parsed: Any, values: Mapping[sp.Symbol, Callable[[], sp.Expr]]) -> Any:
+    """Only a definition that is needed is read. A relation is not evaluated: its sides are still to be checked."""
     if isinstance(parsed, sp.Rel):
         return parsed.func(*(_substituted(side, values) for side in parsed.args), evaluate=False)
     if isinstance(parsed, sp.MatrixBase):
-        return parsed.applyfunc(lambda entry: substitute(entry, values))
+        return parsed.applyfunc(lambda entry: _substituted(entry, values))
     if isinstance(parsed, sp.Expr):
-        return substitute(parsed, values)
+        return substitute(parsed, {x: value() for x, value in values.items() if x in symbols_in(parsed)})
     return parsed.func(*(_substituted(part, values) for part in parsed.args)) if parsed.args and values else parsed

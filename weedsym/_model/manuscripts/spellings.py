@@ -10,16 +10,16 @@ from weedsym._notation.names import plain_name
 
 _GREEK = "|".join(sorted({command[1:] for command in GREEK.values()} | {"ell", "epsilon", "phi"}, key=len)[::-1])
 _LETTER = rf"(?:\\(?:var)?(?:{_GREEK})(?![A-Za-z])|[^\W\d_])"
-_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
-_FONT = r"\\(?:math(?:cal|rm|it|bf|sf|scr|frak|bb)|boldsymbol|bm|text|textit)"
-_ACCENT = r"\\(?:bar|overline|hat|widehat|tilde|widetilde|vec)"
-_STEM = rf"(?:(?:{_FONT}|{_ACCENT}){_GROUP}|\\Re(?![A-Za-z])|{_LETTER})"
+GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_FONT = r"\\(?:math(?:cal|rm|it|bf|sf|scr|frak|bb)|boldsymbol|bm|text|textit|textrm|textnormal)"
+_ACCENT = r"\\(?:bar|overline|hat|widehat|tilde|widetilde|vec|dot)"
+_STEM = rf"(?:(?:{_FONT}|{_ACCENT}){GROUP}|\\Re(?![A-Za-z])|{_LETTER})"
 _MARK = r"\^\{(?:\*+|\\ast|\\star|\\dagger|\\circ|[+-]|0|\([0-9]\)|\\(?:mathrm|text)\{[A-Za-z]+\})\}"
-NAME = rf"{_STEM}(?:{_MARK})?(?:_{_GROUP})?(?:{_MARK})?"
-LOOSE_NAME = rf"{_STEM}(?:[_^]{_GROUP}|')*"  # With any superscript, which may be a power.
-GROUP = _GROUP
-_AT = r"(?: ?(?:\\left)?\((?P<at>[^()]*?)(?:\\right)?\))?"
-_SCAN = re.compile(rf"(?P<name>{NAME}){_AT}|\\operatorname{_GROUP}|\\(?:begin|end){_GROUP}|\\[A-Za-z]+|\\.")
+NAME = rf"{_STEM}(?:{_MARK})?(?:_{GROUP})?(?:{_MARK})?"
+LOOSE_NAME = rf"{_STEM}(?:[_^]{GROUP}|')*"  # With any superscript, which may be a power.
+LONGEST_NAME = 200
+_AT = r"(?: ?(?:\\left)?\((?P<at>[^()]{0,80}?)(?:\\right)?\))?"
+_SCAN = re.compile(rf"(?P<name>{NAME}){_AT}|\\operatorname{GROUP}|\\(?:begin|end){GROUP}|\\[A-Za-z]+|\\.")
 _D = r"(?:d|\\(?:mathrm|text|operatorname|mathit|textrm)\{d\}|\\partial) ?"
 _RATES = [
     re.compile(rf"\\[dt]?frac\{{{_D}(?P<state>.+)\}} ?\{{{_D}(?P<clock>{_LETTER})\}}(?: ?\((?P=clock)\))?"),
@@ -34,16 +34,23 @@ def regular(text: str) -> str:
     """With every script and accent in braces, and no braces around a lone name."""
     text = re.sub(r"\{\\(cal|rm|bf|it) ?([A-Za-z0-9]+) ?\}", r"{\\math\1{\2}}", text)
     text = re.sub(r"\{ ", "{", re.sub(r" (?=[}_^'])", "", text)).replace(r"^{\prime}", "'").replace(r"^\prime", "'")
-    for command in _FONT, rf"(?:{_ACCENT}|\\dot)", "(?<!\\\\)[_^]":
+    for command in _FONT, _ACCENT, "(?<!\\\\)[_^]":
         end = "" if command.endswith("]") else "(?![A-Za-z])"
         text = re.sub(rf"({command}){end} (?=\{{)", r"\1", re.sub(rf"({command}){end}{_ARGUMENT}", r"\1{\2}", text))
-    lone = rf"(\\[A-Za-z]+ ?|[_^}}\]] ?)?\{{({NAME})\}}(?!\^)"
-    return re.sub(lone, lambda found: found[0] if found[1] or "^" in found[2] else found[2], text).strip()
+    text = re.sub(r"(?<!\\)[_^]\{\}", "", text.replace(r"\textnormal", r"\mathrm")).strip()
+    return re.sub(rf"\{{({NAME})\}}(?!\^)", _unbraced, text)
+
+
+def _unbraced(group: re.Match[str]) -> str:
+    """The braces stay wherever they may hold a command's argument."""
+    before, after = group.string[max(0, group.start() - 20) : group.start()].rstrip(), group.string[group.end() :][:1]
+    is_free = before[-1:] in ("", *"+-=<>(),{") or (after == "_" and not re.search(rf"(\^|{_FONT}|{_ACCENT})$", before))
+    return " " * before[-1:].isalpha() + group[1] if is_free and "^" not in group[1] else group[0]
 
 
 def key(spelling: str) -> str:
     """The same for spellings that print alike."""
-    text = re.sub(r"\\(mathrm|text|mathit|textit)(?![A-Za-z])", "", regular(spelling))
+    text = re.sub(r"\\(mathrm|text|mathit|textit|textrm)(?![A-Za-z])", "", regular(spelling))
     text = re.sub(r"(\^\{[^{}]*\})(_\{[^{}]*\})", r"\2\1", text.replace(r"\overline", r"\bar").replace(r"\wide", "\\"))
     return re.sub(r"[{} ]", "", re.sub(r"\\(ast|star)\b", "*", text))
 
@@ -51,7 +58,7 @@ def key(spelling: str) -> str:
 def name_of(spelling: str) -> str:
     r"""`\beta_{1}` is beta1, `p_{d}` is p_d, and `N^{*}` is N_star."""
     text = re.sub(rf"{_FONT}(?![A-Za-z])", "", regular(spelling)).replace(r"\overline", r"\bar").replace(r"\wide", "\\")
-    text = re.sub(r"\\(bar|hat|tilde|vec)\{(.*?)\}(.*)", r"\2\3_\1", re.sub(r"(\^\{[^{}]*\})(_.*)", r"\2\1", text))
+    text = re.sub(r"\\(bar|hat|tilde|vec|dot)\{(.*?)\}(.*)", r"\2\3_\1", re.sub(r"(\^\{[^{}]*\})(_.*)", r"\2\1", text))
     for mark, word in {"*": "star", r"\ast": "star", "+": "plus", "-": "minus", "'": "prime"}.items():
         text = text.replace(mark, f"_{word}")
     words = [plain_name(word) for word in re.findall(r"[^\W_]+", text)]
@@ -82,7 +89,7 @@ def timed(match: re.Match[str]) -> list[Timed]:
     name, readings = match["name"], []
     if step := _STEP.fullmatch((match["at"] or "").replace(" ", "")):
         readings.append(Timed(name, step["clock"], step["shift"] or "", match.end()))
-    if script := re.search(rf"_({_GROUP})(?={_MARK}$|$)", name):
+    if script := re.search(rf"_({GROUP})(?={_MARK}$|$)", name):
         indices = re.sub(r"^([0-9]+)(?=[a-z])", r"\1,", script[1][1:-1].replace(" ", "")).split(",")
         for place in dict.fromkeys([len(indices) - 1, 0]):
             if step := _STEP.fullmatch(indices[place]):
@@ -103,6 +110,8 @@ class Change:
 
 
 def change_in(left: str) -> Change | None:
+    if len(left) > LONGEST_NAME:
+        return None
     rate = next(filter(None, (pattern.fullmatch(left) for pattern in _RATES)), None)
     unmarked = re.sub(r"^\\dot(\{(?:[^{}]|\{[^{}]*\})*\})", lambda found: found[1][1:-1], left)
     unmarked = unmarked if unmarked != left else left.replace("'", "", 1)
@@ -148,7 +157,5 @@ def at_present(text: str, varies: Callable[[str, str], bool], clocks: set[str], 
 
 def _out_of_step(written: str, shift: str) -> WeedsymError:
     if shift.startswith("-"):
-        return WeedsymError(
-            f"{written} is a delay, and delays are not supported. In a map, give it a state of its own."
-        )
+        return WeedsymError(f"{written} is a delay, which is not supported. In a map, give it a state of its own.")
     return WeedsymError(f"{written} is a later value than the others. Write it out in terms of the present states.")

@@ -55,6 +55,7 @@ class Statement:
     rows: set[int]
     aside: bool = False  # It follows "where" or "with".
     inline: bool = False
+    casual: bool = False  # In running text that does not present it as a definition.
     place: int = 0  # The count of displays up to it.
     order: int = 0
 

@@ -145,6 +145,8 @@ class _Inference:
             item, arguments = defined[written]
             if not names_in(item.statement.sides[item.side].text):
                 continue  # A value, which leaves it a parameter.
+            if item.statement.casual:
+                raise WeedsymError(f"{written} could be a parameter, or be defined at {item.statement.where}; {_LIST}")
             if item not in self._seen:
                 self._seen.add(item)
                 pending.append((item.statement, item.arguments))
@@ -184,6 +186,8 @@ class _Inference:
             return f"{match[0]} seems to vary in time, but has no equation here. Add its label, or {_LIST}"
         if key(spelling) in self._states_elsewhere:
             return f"{spelling} has an equation of its own in the manuscript. Add its label, or {_LIST}"
+        if spelling.startswith(r"\dot"):
+            return f"{spelling} could be a parameter or a derivative. Write the derivative out, or {_LIST}"
         if spelling == r"\pi":
             return rf"\pi could be a parameter or the number; {_LIST}"
         return ""
