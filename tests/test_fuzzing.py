@@ -137,7 +137,11 @@ def rules(step, count):
 
 def past_the_limits():
     doubling = [function(f"f{n + 1}", f"lambda(y, f{n}(y) + f{n}(y))") for n in range(60)]
+    steps = "+".join(f"Piecewise((1, x > {n}), (0, True))" for n in range(30))
     return [
+        ("toml", toml(f"Piecewise((1, {steps} > 2), (0, True))"), "cases"),
+        ("toml", toml("Piecewise((1, a > 2), (0, True))", f'[names]\na = "{steps}"'), "cases"),
+        ("xml", of_rate(f"piecewise(1, {'+'.join(f'(x > {n})' for n in range(30))} > 2, 0)"), "cases"),
         ("toml", toml("9**9**9"), "exponent"),
         ("toml", toml("(9^999)^999"), "digits"),
         ("toml", toml("((x^9999)^9999)^9999"), "exponent"),

@@ -143,3 +143,9 @@ def test_a_name_is_not_guessed_from_a_code_page(tmp_path, encoding, tail):
 def test_a_slip_is_named(tmp_path, clean, typed, phrase):
     with pytest.raises(ws.WeedsymError, match=phrase):
         load(tmp_path, WEED.replace(clean, typed))
+
+
+def test_a_name_may_stand_in_a_piece(tmp_path):
+    text = WEED.replace("gamma*N", "Piecewise((gamma*N, {0} > N), ({0}, True))")
+    named = load(tmp_path, text.format("k") + '[names]\nk = "a/beta"')
+    assert named == load(tmp_path, text.format("a/beta"))

@@ -8,7 +8,7 @@ import sympy as sp
 from weedsym._algebra.trees import per_node, rebuild, size
 from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
-from weedsym._notation.functions import OF_EXPRESSIONS
+from weedsym._notation.functions import OF_EXPRESSIONS, piecewise
 from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_NESTING
 
 MOST_SIZE = 100_000
@@ -28,6 +28,8 @@ _BUILDERS = {
     "Add": lambda *terms: arithmetic.add(terms),
     "Mul": lambda *factors: arithmetic.multiply(factors),
     "Pow": power,
+    "ExprCondPair": sp.Tuple,
+    "Piecewise": piecewise,
     **{name: function.build for name, function in OF_EXPRESSIONS.items()},
 }
 

@@ -1,5 +1,6 @@
 """The functions that text may call."""
 
+import math
 from collections.abc import Callable
 from functools import partial, reduce
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import sympy as sp
 
 from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
-from weedsym._notation.limits import MAX_FLOOR_DIGITS
+from weedsym._notation.limits import MAX_CASES, MAX_FLOOR_DIGITS
 
 
 class Function(NamedTuple):
@@ -44,6 +45,13 @@ def _floor(value: sp.Expr) -> sp.Expr:
     return sp.floor(value, evaluate=value.is_number)
 
 
+def piecewise(*pieces: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    for _, condition in pieces:
+        if math.prod(len(inner.args) for inner in condition.atoms(sp.Piecewise)) > MAX_CASES:
+            raise WeedsymError(f"The pieces inside a condition make more than {MAX_CASES} cases. Simplify it.")
+    return sp.Piecewise(*pieces)
+
+
 OF_EXPRESSIONS = {
     "exp": Function(arithmetic.exponential),
     "log": Function(sp.log),
@@ -66,7 +74,7 @@ OF_EXPRESSIONS = {
     "floor": Function(_floor),
     "Mod": Function(_modulo, 2),
 }
-OF_PAIRS = {"Piecewise": Function(sp.Piecewise, None)}
+OF_PAIRS = {"Piecewise": Function(piecewise, None)}
 RELATIONS = {"Eq": Function(partial(sp.Eq, evaluate=False), 2), "Ne": Function(partial(sp.Ne, evaluate=False), 2)}
 CONNECTIVES = {
     "And": Function(sp.And, None),

@@ -23,3 +23,6 @@ MAX_FLOOR_DIGITS = 50
 
 MAX_EXPONENT = 10_000
 """The size of an exponent, and the order of a root of a number."""
+
+MAX_CASES = 64
+"""Combinations of the pieces inside the condition of another piece. SymPy writes out every one."""

@@ -11,6 +11,7 @@ from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.sbml.operators import OF_CONDITIONS, OF_NUMBERS, divide
 from weedsym._model.sizes import formed
 from weedsym._notation import arithmetic
+from weedsym._notation.functions import piecewise
 
 MOST_STEPS = 100_000
 
@@ -59,7 +60,7 @@ class Formulas:
         if node is None:
             raise WeedsymError("its <math> is missing or empty.")
         value = self._read(node, scope)
-        return value if isinstance(value, sp.Expr) else formed(sp.Piecewise, (1, value), (0, True))
+        return value if isinstance(value, sp.Expr) else formed(piecewise, (1, value), (0, sp.true))
 
     def _condition(self, node: Any, scope: Scope) -> sp.Basic:
         value = self._read(node, scope)
@@ -106,7 +107,7 @@ class Formulas:
                 break
         if not pieces:
             raise WeedsymError("no piece of a <piecewise> applies. Give it an <otherwise>.")
-        return formed(sp.Piecewise, *pieces)
+        return formed(piecewise, *pieces)
 
     def _call(self, name: str, operands: list[Any], scope: Scope) -> sp.Basic:
         if name not in self._functions:

@@ -9,7 +9,7 @@ import sympy as sp
 from weedsym._errors import WeedsymError
 from weedsym._model.sizes import power
 from weedsym._notation import arithmetic
-from weedsym._notation.functions import OF_EXPRESSIONS, Function
+from weedsym._notation.functions import OF_EXPRESSIONS, Function, piecewise
 
 _MOST_FACTORIAL = 170
 
@@ -36,7 +36,7 @@ def _minus(*values: sp.Expr) -> sp.Expr:
 
 def _quotient(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
     ratio = divide(top, bottom)
-    return sp.Piecewise((_floor(ratio), ratio >= 0), (-_floor(-ratio), True))
+    return piecewise((_floor(ratio), ratio >= 0), (-_floor(-ratio), sp.true))
 
 
 def _factorial(value: sp.Expr) -> sp.Expr:
