@@ -105,6 +105,8 @@ DEFINED = r"\[ R_0 = \frac{\beta}{1 - \gamma} \] \[ N^* = \frac{R_0 - 1}{a} \]"
     ("right", "wrong", "derived"),
     [
         (r"R_0 \approx 2.33", r"R_0 \approx 2.43", None),
+        (r"R_0 \approx 2.33 > 1", r"R_0 \approx 2.53 > 1", None),
+        (r"R_0 = \frac{1.4}{0.6} \approx 2.33", r"R_0 = \frac{1.4}{0.5} = 2.8", None),
         (r"R_0 = 2.333", r"R_0 = 2.3300", R0),
         (r"R_0 \approx 2", r"R_0 = 2", R0),
         (r"R_0 \approx 23.3 \times 10^{-1}", r"R_0 \approx 23.3 \times 10^{1}", R0),
@@ -131,7 +133,8 @@ DEFINED = r"\[ R_0 = \frac{\beta}{1 - \gamma} \] \[ N^* = \frac{R_0 - 1}{a} \]"
 )  # fmt: skip
 def test_each_kind_of_claim(check, right, wrong, derived):
     assert check(DEFINED + shown(right), derived).verdict == "confirmed"
-    assert check(DEFINED + shown(wrong), derived).verdict == "refuted"
+    result = check(DEFINED + shown(wrong), derived)
+    assert result.verdict == "refuted", result.evidence
 
 
 def test_given_and_aliases(check):
@@ -157,6 +160,7 @@ def test_given_and_aliases(check):
         (shown("a = a") + "\n" + shown("a = a"), "more than one equation, at paper.tex:1 and paper.tex:2"),
         (shown("a = a", label="xx"), "Did you mean 'xx'"),
         (r"\section{A}\label{x}", "not on a displayed equation"),
+        (shown(r"\begin{pmatrix} a & 1 \end{pmatrix} = a \iff a > 0"), "scalars|matrix"),
         (shown(""), "empty equation"),
         (r"\[ u = v + 1 \] \[ v = u + 1 \]" + shown("u + 1 = a"), "in terms of itself"),
         (r"\ifx\p\q\def\b{a}\else\def\b{\beta}\fi" + shown(r"2\b = 2a"), "defined in two ways"),
@@ -176,7 +180,9 @@ def test_refusals(check, text, message):
 
 def test_expansion_is_bounded(write, monkeypatch):
     monkeypatch.setattr("weedsym._model.manuscripts.expansion.MOST_TOKENS", 20_000)
-    doubling = "".join(rf"\def\{b}{{\{a}\{a}\{a}}}" for a, b in zip("ABCDEFGHIJKLMNOPQRS", "BCDEFGHIJKLMNOPQRST"))
+    doubling = "".join(
+        rf"\def\{b}{{\{a}\{a}\{a}}}" for a, b in zip("ABCDEFGHIJKLMNOPQRS", "BCDEFGHIJKLMNOPQRST", strict=True)
+    )
     for text in rf"\def\A{{x}}{doubling}\T", r"\def\a#1{\a{#1#1}}\a x", r"\def\a#1{#1#1}\a\a":
         with pytest.raises(ws.WeedsymError, match=r"macros have made over|levels deep"):
             write(text)
@@ -239,6 +245,14 @@ def test_a_block_with_one_label_is_a_model(write, text):
     model = tex.model("x")
     assert same(model, {"S": "-beta*I1*S/(S + I1)", "I1": "beta*I1*S/(S + I1) - gamma*I1"})
     assert ws.Paper("", model, manuscript=tex).uncovered == []
+
+
+def test_a_chain_in_a_model_is_left_to_a_claim(write):
+    tex = write(shown(r"\dot N = N - N^2 = N(1 + N)"))
+    paper = ws.Paper("", tex.model("x"), manuscript=tex)
+    assert paper.uncovered == [("x", "paper.tex:1")]
+    paper.equation("x")
+    assert (paper.check()[0].verdict, paper.uncovered) == ("refuted", [])
 
 
 def test_indices_forcing_and_rows_that_use_each_other(write):
@@ -308,16 +322,16 @@ def test_the_command_gives_places_readings_and_uncovered_labels(tmp_path, capsys
 PIECES = r"""{ } $ $$ \[ \] & \\ = < , ( ) ^ _ ' # #1 % \def \let \newcommand \newif \iffalse \ifx \else \fi \input
 \label \label{x} \left \right. \left\{ \begin{cases} \end{cases} \begin{split} \end{align} \quad \; \approx 0.5 0 \iff
 \text{where} \text{and} \Rzero \rate \dot \expandafter \ensuremath \nonumber S^* (t) _{t+1} f(S) \begin{subequations}
-\end{subequations} \newenvironment [ ] \frac \mathrm β ² \\ \boxed""".split()
+\end{subequations} \newenvironment [ ] \frac \mathrm β ² \\ \boxed"""
 
 
 def damaged(source, generator):
     parts = re.findall(r"\\[A-Za-z]+|.", source, re.DOTALL)
     for _ in range(generator.randint(1, 4)):
         place = generator.randrange(len(parts))
-        parts[place : place + generator.choice([0, 0, 1, 3])] = [f"{generator.choice(PIECES)} "] * generator.randint(
-            0, 1
-        )
+        parts[place : place + generator.choice([0, 0, 1, 3])] = [
+            f"{generator.choice(PIECES.split())} "
+        ] * generator.randint(0, 1)
     return "".join(parts)
 
 

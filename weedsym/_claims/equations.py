@@ -34,6 +34,7 @@ from weedsym._notation.printing import to_text
 from weedsym._notation.text import parse_condition
 
 MOST_SIDES = 100
+_NO_TOLERANCE = {"atol": sp.S.Zero, "rtol": sp.S.Zero}
 
 
 def read_equation(
@@ -143,15 +144,9 @@ class _Claim:
         heads = count_heads(statement, self._reader)
         sides = self._sides(statement, heads)
         if derived is None and heads:
-            derived = self._meaning(statement, alone=len(sides) == 1)
-        if (
-            derived is not None
-            and not heads
-            and sides[1:2]
-            and sides[1][0].relation in COMPARISONS
-            and len(sides) == 2
-            and not names_in(sides[0][0].text)
-        ):
+            alone = len(sides) == 1 or sides[1][0].relation in COMPARISONS or not _symbols(sides[0][1])
+            derived = self._meaning(statement, sides[0][0], alone)
+        elif derived is not None and not heads and sides[1:] and sides[1][0].relation in COMPARISONS:
             raise WeedsymError(f"{self._label!r} prints a condition, so the derived side must be one too.")
         if isinstance(derived, sp.Expr | sp.Poly) and derived.has(eigenvalue_symbol(self._checks.model)):
             sides = sides[:-1] if len(sides) > 1 and sides[-1][1] == 0 else sides  # The characteristic equation.
@@ -169,7 +164,7 @@ class _Claim:
                     yield self._step(side, self._statement(_relation(side, previous, value)))
                     derived, digits, numeric = None, None, False
                 elif exact is not None and digits:
-                    yield self._step(side, self._checks.number(self._label, digits, exact, self._at(), {}))
+                    yield self._step(side, self._checks.number(self._label, digits, exact, self._at(), _NO_TOLERANCE))
                 elif exact is not None and roughly:
                     raise WeedsymError(f"Only a number can be checked after {side.relation}, not {side.text}.")
                 elif exact is not None:
@@ -188,7 +183,7 @@ class _Claim:
     def _statement(self, claim: Any) -> Check:
         return self._checks.statement(self._label, claim, self._given)
 
-    def _meaning(self, statement: Statement, alone: bool) -> Given:
+    def _meaning(self, statement: Statement, first: Side, alone: bool) -> Given:
         """What the name on the left already stands for. It may be defined anew, unless that leaves nothing to check."""
         model, change = self._checks.model, change_of(statement)
         if change and (state := self._reader.known(change.state)) in self._reader.states:
@@ -208,8 +203,7 @@ class _Claim:
         is_bare = all(
             self._checks.vocabulary.meanings.get(str(x), x).is_Symbol and x.is_Symbol for x in Array.of(meaning).entries
         )
-        last = statement.sides[-1]
-        return None if is_bare and not (has_decimal(last.text) or last.relation in ROUGHLY) else meaning
+        return None if is_bare and not (has_decimal(first.text) or first.relation in ROUGHLY) else meaning
 
     def _at(self) -> dict[sp.Symbol, sp.Expr]:
         """The values that `given` fixes. The rest of it must hold at the model's."""
@@ -274,11 +268,9 @@ class _Claim:
             if outcome.verdict != Verdict.REFUTED or outcome.witness is None:
                 return outcome
             holds = holds_at(condition, outcome.witness)
-            words = {True: "the printed condition holds and ", False: "the printed condition fails and "}.get(
-                bool(holds)
-            )
-            other = ("the derived one, ", derived, f", {'fails' if holds else 'holds'}.")
-            diagnosis = (*outcome.evidence, f" There {words}", *other)
+            own, other = ("holds", "fails") if holds else ("fails", "holds")
+            contrast = (f" There the printed condition {own} and the derived one, ", derived, f", {other}.")
+            diagnosis = (*outcome.evidence, *contrast)
             return outcome if holds is None else replace(outcome, diagnosis=diagnosis, details=(diagnosis,))
 
         return Check(decide, check.given)

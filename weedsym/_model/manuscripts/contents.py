@@ -115,7 +115,7 @@ def definitions_in(statement: Statement) -> list[Definition]:
     sides, found = statement.sides, []
     if not statement.is_chain or (statement.inline and not (sides[1:] and names_in(sides[1].text))):
         return []
-    if statement.casual and re.fullmatch(LOOSE_NAME, regular(sides[1].text)):
+    if statement.inline and re.fullmatch(LOOSE_NAME, regular(sides[1].text)):
         return []
     for number, (side, following) in enumerate(pairwise(sides), 1):
         if following.relation not in EQUALS or len(side.text) > LONGEST_NAME:

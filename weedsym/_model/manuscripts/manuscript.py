@@ -8,7 +8,6 @@ from pathlib import Path
 from weedsym._errors import WeedsymError
 from weedsym._model.manuscripts.contents import Contents
 from weedsym._model.manuscripts.reader import Reader, located
-from weedsym._model.manuscripts.statements import Statement
 from weedsym._model.manuscripts.systems import System, read_system
 from weedsym._model.models import Flow, Map, Model
 from weedsym._model.reading import Given, read_symbol
@@ -70,7 +69,8 @@ class Manuscript:
     def _uncovered(self, labels: Iterable[str]) -> list[tuple[str, str]]:
         """The labelled equations with a statement that is neither in a model nor under one of these labels."""
         equations = self._contents.equations
-        covered: set[Statement] = {statement for system in self._systems for statement in system.statements}
+        # A model takes one side of a chain, and leaves the other steps to a claim.
+        covered = {x for system in self._systems for x in system.statements if len(x.sides) < 3 or x.aside}
         covered.update(x for label in labels for equation in equations.get(label, ()) for x in equation.statements)
         left = [x for same in equations.values() for x in same if not covered.issuperset(x.statements)]
         return [(x.label, x.where) for x in sorted(left, key=lambda equation: equation.statements[0].order)]

@@ -230,6 +230,8 @@ def _arguments(text: str, start: int) -> tuple[list[str], int]:
 def _substituted(parsed: Any, values: Mapping[sp.Symbol, Callable[[], sp.Expr]]) -> Any:
     """Only a definition that is needed is read. A relation is not evaluated: its sides are still to be checked."""
     if isinstance(parsed, sp.Rel):
+        if any(side.is_Matrix or isinstance(side, sp.Tuple) for side in parsed.args):
+            raise WeedsymError("A condition compares scalars, not matrices or lists.")
         return parsed.func(*(_substituted(side, values) for side in parsed.args), evaluate=False)
     if isinstance(parsed, sp.MatrixBase):
         return parsed.applyfunc(lambda entry: _substituted(entry, values))
