@@ -6,11 +6,12 @@ from typing import Any
 
 from weedsym._claims.paper import Paper
 from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.loading import MODEL_SUFFIXES
 from weedsym._model.programs import run_program
 
 
 def _in_folder(folder: Path, models: bool = False) -> list[Path]:
-    paths = [*folder.glob("*.py"), *(folder.glob("*.toml") if models else ())]
+    paths = [path for path in folder.glob("*") if path.suffix in (MODEL_SUFFIXES if models else (".py",))]
     return sorted(path for path in paths if not path.name.startswith(("_", ".", "conftest", "pyproject")))
 
 

@@ -68,7 +68,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_model(command: argparse.ArgumentParser, at: str = "fix these parameters") -> None:
-    command.add_argument("model", metavar="MODEL", help="a .toml file; a .py file, which is run; or a bundled paper")
+    command.add_argument(
+        "model", metavar="MODEL", help="a .toml or SBML file; a .py file, which is run; or a bundled paper"
+    )
     command.add_argument("--at", metavar="NAME=VALUE", nargs="+", action="extend", default=[], help=at)
 
 

@@ -296,4 +296,5 @@ def missing_blocks(survey: Survey) -> list[Block]:
     if not survey.missing:
         return []
     advice = "A longer time limit, or numbers for some parameters, may bring them."
-    return [Facts([(step, (reason,)) for step, reason in survey.missing.items()]), words(advice)]
+    facts = Facts([(step, (reason,)) for step, reason in survey.missing.items()])
+    return [facts] if is_forced(survey.model) else [facts, words(advice)]
