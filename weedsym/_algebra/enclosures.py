@@ -7,7 +7,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -16,7 +16,7 @@ from flint import arb, ctx, fmpq
 from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import ANY_SIGN, Formula, Signs
-from weedsym._algebra.powers import normal_form
+from weedsym._algebra.powers import cases, normal_form
 from weedsym._algebra.rings import exact, leaves, power, pseudo_remainder, rational, ring_of
 from weedsym._algebra.trees import Power, is_finite, nodes, substitute, symbols_in
 
@@ -29,7 +29,7 @@ _NO_VALUE = ANY_SIGN | {2}  # Wider than any condition allows, so that not even 
 _FUNCTIONS = {
     getattr(sp, name): name
     for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "erf", "gamma")
-}
+} | {sp.LambertW: "lambertw"}
 
 
 class Undefined(ArithmeticError):
@@ -173,11 +173,16 @@ def _apply(node: sp.Expr, parts: list[Value]) -> Value:
     if isinstance(node, sp.Max | sp.Min):
         side = 1 if isinstance(node, sp.Max) else -1
         return reduce(lambda a, b: (a + b + side * abs(a - b)) / 2, parts)
-    if isinstance(node, sp.floor):
-        return fmpq(parts[0].floor()) if isinstance(parts[0], fmpq) else parts[0].floor()
+    if isinstance(node, sp.floor | sp.ceiling):
+        whole = parts[0].floor() if isinstance(node, sp.floor) else parts[0].ceil()
+        return fmpq(whole) if isinstance(parts[0], fmpq) else whole
+    if isinstance(node, sp.sign) and len(possible := _signs(parts[0])) == 1:
+        return fmpq(min(possible))
+    if isinstance(node, sp.log) and len(parts) == 2:
+        return arb(parts[0]).log() / arb(parts[1]).log()
     if isinstance(node, sp.Mod) and 0 not in _signs(parts[1]):
         return parts[0] - parts[1] * (parts[0] / parts[1]).floor()
-    if node.func in _FUNCTIONS:
+    if node.func in _FUNCTIONS and len(parts) == 1:
         result = getattr(arb(parts[0]), _FUNCTIONS[node.func])()
         return _dyadic(result) if result.is_finite() and result.is_exact() else result
     if node in (sp.pi, sp.E):
@@ -221,7 +226,25 @@ def signs_at(expression: sp.Expr, point: Point) -> Signs:
             # Twice, since a point may give a state in terms of the parameters that it also gives.
             if precision == _PRECISIONS[0] and _is_exactly_zero(substitute(substitute(expression, point), point)):
                 return logic.ZERO
-    return _algebraic_signs(_spelled_out(substitute(substitute(expression, point), point))) & possible
+    found = _algebraic_signs(_spelled_out(substitute(substitute(expression, point), point))) & possible
+    # SymPy passes through infinity and complex numbers: to it, 1/(1 + 1/0) is 0 and sqrt(-1)*sqrt(-1) is -1.
+    return found if found == possible or _has_value(expression, point) else ANY_SIGN
+
+
+def _has_value(expression: sp.Expr, point: Point) -> bool:
+    value = evaluator(point)
+
+    @cache
+    def visit(node: sp.Expr) -> bool:
+        with suppress(Undefined):
+            value(node)
+            return True
+        if isinstance(node, sp.Piecewise):
+            return any(holds_at(where, point) and visit(branch) for branch, where in cases(node))
+        needed = logic.all_of([logic.own_domain(node), logic.no_pole(node)])
+        return all(map(visit, node.args)) and holds_at(needed, point) is True
+
+    return visit(expression)
 
 
 def _algebraic_signs(number: sp.Expr) -> Signs:

@@ -32,7 +32,7 @@ def _functional_facts(leaf: sp.Expr, signs: Oracle) -> Formula:
     if isinstance(leaf, sp.exp):
         # The tangents at 0 of exp(u) and exp(-u).
         return all_of([positive(leaf), _by_sign(u, signs, leaf - 1, [leaf - 1 - u, 1 - leaf + u * leaf])])
-    if isinstance(leaf, sp.log):
+    if isinstance(leaf, sp.log) and len(leaf.args) == 1:
         return all_of([positive(u), _by_sign(u - 1, signs, leaf, [u - 1 - leaf, u * leaf - u + 1])])
     if isinstance(leaf, sp.Abs):
         return all_of([nonnegative(leaf), any_of([zero(leaf - u), zero(leaf + u)])])
@@ -40,7 +40,12 @@ def _functional_facts(leaf: sp.Expr, signs: Oracle) -> Formula:
         gaps = [leaf - part if isinstance(leaf, sp.Max) else part - leaf for part in leaf.args]
         return all_of([*map(nonnegative, gaps), any_of(map(zero, gaps))])
     if isinstance(leaf, sp.sin | sp.cos):
-        return all_of([nonnegative(1 + leaf), nonnegative(1 - leaf), zero(sp.sin(u) ** 2 + sp.cos(u) ** 2 - 1)])
+        circle = [nonnegative(1 + leaf), nonnegative(1 - leaf), zero(sp.sin(u) ** 2 + sp.cos(u) ** 2 - 1)]
+        return all_of([*circle, _by_sign(u, signs, u - sp.sin(u), [sp.cos(u) - 1 + u**2 / 2])])
+    if isinstance(leaf, sp.atan):
+        return all_of([positive(sp.pi**2 - 4 * leaf**2), _by_sign(u, signs, leaf, [u**2 - leaf**2])])
+    if isinstance(leaf, sp.floor):
+        return all_of([nonnegative(u - leaf), positive(leaf + 1 - u)])
     if isinstance(leaf, sp.Piecewise):
         return any_of(all_of([logic.from_sympy(where), zero(leaf - value)]) for value, where in leaf.args)
     return _power_facts(leaf, signs) if leaf.is_Pow else logic.TRUE

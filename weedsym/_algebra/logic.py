@@ -15,7 +15,7 @@ import sympy as sp
 from sympy.logic import boolalg
 
 from weedsym._algebra.folding import fold, unfold
-from weedsym._algebra.trees import nodes, substitute, symbols_in
+from weedsym._algebra.trees import nodes, substitute, symbols_in, without_floats
 from weedsym._errors import WeedsymError
 
 Signs: TypeAlias = frozenset[int]
@@ -161,6 +161,15 @@ def poles(expression: sp.Expr) -> list[sp.Expr]:
     return found + [sp.cos(node.args[0]) for node in nodes(expression) if isinstance(node, sp.tan)]
 
 
+def no_pole(node: sp.Basic) -> Formula:
+    """Where the outermost operation does not divide by zero."""
+    if node.is_Pow and not (node.exp.is_number and node.exp.is_nonnegative):
+        return any_of([nonzero(node.base), FALSE if node.exp.is_number else nonnegative(node.exp)])
+    if isinstance(node, sp.tan | sp.Mod):
+        return nonzero(sp.cos(node.args[0]) if isinstance(node, sp.tan) else node.args[1])
+    return TRUE
+
+
 def is_real(expression: sp.Expr) -> Formula:
     """Where its logarithms and roots are real. A real power needs a base that is not negative."""
     if isinstance(expression, sp.Piecewise):
@@ -171,13 +180,18 @@ def is_real(expression: sp.Expr) -> Formula:
             earlier = all_of([earlier, negation(from_sympy(where))])
         return any_of(cases)
     if any(isinstance(node, sp.Piecewise) for node in nodes(expression)):
-        return all_of([_own_domain(expression), *map(is_real, expression.args)])
-    return all_of(map(_own_domain, nodes(expression)))
+        return all_of([own_domain(expression), *map(is_real, expression.args)])
+    return all_of(map(own_domain, nodes(expression)))
 
 
-def _own_domain(node: sp.Basic) -> Formula:
+def own_domain(node: sp.Basic) -> Formula:
+    """Where the outermost operation is real."""
     if isinstance(node, sp.log):
-        return positive(node.args[0])
+        return all_of(map(positive, node.args))
+    if isinstance(node, sp.acosh | sp.LambertW):
+        return nonnegative(node.args[0] + (-1 if isinstance(node, sp.acosh) else sp.exp(-1)))
+    if isinstance(node, sp.atanh):
+        return positive(1 - node.args[0] ** 2)
     if isinstance(node, sp.asin | sp.acos):
         return nonnegative(1 - node.args[0] ** 2)
     if node.is_Pow and not node.exp.is_integer:
@@ -209,12 +223,16 @@ def from_sympy(condition: sp.Basic | bool) -> Formula:
 
 
 def _comparison(relation: sp.Rel) -> Formula:
-    allowed, difference = _ALLOWED[type(relation)], unfold(relation.lhs - relation.rhs)
+    if any(side.is_Matrix for side in relation.args):
+        raise WeedsymError("A condition compares numbers, not matrices. Compare their entries, or use a formula.")
+    # Before the sides are subtracted, which in floating point would turn 1000.1 - 1000 into 0.100000000000023.
+    left, right = map(without_floats, relation.args)
+    allowed, difference = _ALLOWED[type(relation)], unfold(left - right)
     if difference in (sp.oo, -sp.oo):
         return has_sign(sp.sign(difference), allowed)
-    if is_real(relation.lhs - relation.rhs) != is_real(sp.Tuple(*relation.args)):
+    if is_real(left - right) != is_real(sp.Tuple(left, right)):
         # A root or logarithm has cancelled, and with it the trace of where the two sides are real.
-        return Sign(sp.Add(relation.lhs, -relation.rhs, evaluate=False), allowed)
+        return Sign(sp.Add(left, -right, evaluate=False), allowed)
     return has_sign(difference, allowed)
 
 

@@ -57,6 +57,8 @@ def normal_form(expression: sp.Expr, signs: Oracle) -> sp.Expr:
         parts = [visit(part) for part in node.args]
         if isinstance(node, sp.exp):
             return _exponential(parts[0])
+        if isinstance(node, sp.log) and len(parts) == 2:  # With a base, as SymPy's own LaTeX parser leaves it.
+            return visit(sp.log(parts[0]) / sp.log(parts[1]))
         if isinstance(node, sp.sinh | sp.cosh | sp.tanh):
             return visit(node.func(*parts).rewrite(sp.exp))
         if isinstance(node, sp.Abs):

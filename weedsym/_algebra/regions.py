@@ -30,6 +30,7 @@ from weedsym._algebra.trees import is_finite, nodes, symbols_in
 BRIEF = Effort(seconds=2.0, steps=30_000)
 THOROUGH = Effort(seconds=5.0)
 _MOST_CHARTS = 64
+_KINDS = ("is_integer", "is_rational", "is_even", "is_odd", "is_prime", "is_composite")
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,9 @@ class Region:
         return part
 
     def contains(self, point: Point) -> bool:
+        fits = all(_is_of_its_kind(symbol, value) for symbol, value in point.items())
         whole = all(point[symbol].is_Integer for symbol in self.integers if symbol in point)
-        return whole and holds_at(self.condition, point) is True
+        return fits and whole and holds_at(self.condition, point) is True
 
     # Polynomial views of the region.
 
@@ -118,7 +120,9 @@ class Region:
         except ZeroDivisionError:
             return FALSE
         if not is_finite(normal):
-            return FALSE
+            # The pole may lie in a branch that is not taken, and SymPy writes 0**-y as zoo**y.
+            avoidable = (isinstance(x, sp.Piecewise) or (x.is_Pow and x.base is sp.zoo) for x in nodes(normal))
+            return logic.TRUE if any(avoidable) else FALSE
         if top.is_zero() or (not is_rational(normal) and is_identically_zero(normal)):
             normal = sp.S.Zero
         if not symbols_in(normal) and len(possible := signs_at(normal, {})) == 1:
@@ -253,6 +257,12 @@ class Region:
         """Points of the region, which also give values to the further symbols."""
         with suppress(GaveUp):
             yield from filter(self.contains, chart_points(self.chart(*symbols), tries, generic))
+
+
+def _is_of_its_kind(symbol: sp.Symbol, value: sp.Expr) -> bool:
+    """Whether the value is even, prime or irrational, say, if the symbol is declared so."""
+    declared = ((kind, getattr(symbol, kind)) for kind in _KINDS)
+    return all(wanted is None or getattr(value, kind) == wanted for kind, wanted in declared)
 
 
 def _rational_conjuncts(formula: Formula) -> Formula:

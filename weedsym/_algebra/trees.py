@@ -134,6 +134,12 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.
     return visit(expression)
 
 
+def without_floats(expression: sp.Expr) -> sp.Expr:
+    """A Float means the digits that SymPy shows for it."""
+    exact = {part: sp.Rational(str(part)) for part in nodes(expression) if part.is_Float}
+    return substitute(expression, exact) if exact else expression
+
+
 @per_node
 def is_finite(expression: sp.Basic) -> bool:
     """Whether a substitution has left no division by zero behind."""
