@@ -209,7 +209,6 @@ def test_encodings_and_line_endings(tmp_path, encoding):
         ("N_{n + 1}", "N_{n}", ws.Map),
         ("N(t+1)", "N(t)", ws.Map),
         ("N_t", "N_{t-1}", ws.Map),
-        ("N'", "N", ws.Flow),
         ("N'(t)", r"N\left(t\right)", ws.Flow),
         (r"\dot N", "N", ws.Flow),
         (r"\dot{N}(t)", "N(t)", ws.Flow),
@@ -225,6 +224,13 @@ def test_left_sides(write, left, state, kind):
     model = write(shown(rf"{left} = r{state} e^{{-\alpha_1 {state}}} - \mu {state}^2")).model("x")
     assert type(model) is kind
     assert same(model, {"N": "r*N*exp(-alpha1*N) - mu*N**2"})
+
+
+def test_a_bare_prime_needs_its_kind(write):
+    tex = write(shown("N' = r N"))
+    with pytest.raises(ws.WeedsymError, match="derivative or the next generation"):
+        tex.model("x")
+    assert [tex.model("x", kind=kind).kind for kind in ("map", "flow")] == ["map", "flow"]
 
 
 ROWS = r"\dot S &= -\lambda S, & S(0) &= 1, \\ \dot{I}_1 &= \lambda S - \gamma I_1"

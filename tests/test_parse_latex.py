@@ -1,6 +1,5 @@
 """LaTeX is read as it was meant, or refused. Intended meanings are model-labelled and go through SymPy's own parser."""
 
-import doctest
 import json
 import pickle
 import random
@@ -416,8 +415,3 @@ def test_spacing_never_changes_a_reading():
         except ws.WeedsymError:
             continue
         assert plain(read) == meant(meaning, names.split()), text
-
-
-def test_the_examples_in_the_docs():
-    results = doctest.testfile(str(ROOT / "docs" / "latex.md"), module_relative=False, encoding="utf-8")
-    assert results.attempted and not results.failed

@@ -115,9 +115,15 @@ class Equilibrium:
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
-        matrix = limited("the Jacobian", self._time_limit, self._closed_jacobian)
-        self_check.compare("Jacobian", list(matrix), self._numeric_jacobians)
-        return matrix
+        def forms() -> list[sp.ImmutableMatrix]:
+            # Reducing usually shortens it, but for one state the plain slope is worth a try too.
+            plain = [plain_jacobian(self.model, self._known, self._local)] if len(self.point) == 1 else []
+            return [matrix.applyfunc(self._closed) for matrix in (self._reduced, *plain)]
+
+        found = limited("the Jacobian", self._time_limit, forms)
+        for matrix in found:
+            self_check.compare("Jacobian", list(matrix), self._numeric_jacobians)
+        return min(found, key=lambda matrix: size(matrix[0]))
 
     @cached_property
     def charpoly(self) -> sp.Expr:
@@ -263,14 +269,6 @@ class Equilibrium:
                 found += [block] * is_damped(block, margins, self._local)
         return found
 
-    def _closed_jacobian(self) -> sp.ImmutableMatrix:
-        """Reducing it usually makes it shorter, but for one state the plain slope is worth a try too."""
-        matrix = self._reduced.applyfunc(self._closed)
-        if len(matrix) > 1 or not self._symbols:
-            return matrix
-        plain = plain_jacobian(self.model, self._known, self._local).applyfunc(self._closed)
-        return min(matrix, plain, key=lambda option: size(option[0]))
-
     def _must_be_positive(self) -> list[sp.Expr]:
         found = []
         for block in (block for block in self._blocks if block not in self._damped_blocks):
@@ -327,10 +325,17 @@ class Equilibrium:
 
     @cached_property
     def _samples(self) -> list[Point]:
+        """Empty if finding their roots takes too long, and then nothing tries again."""
         small = sum(map(size, self.point.values())) <= MOST_SIZE
         region = self._region if small and not self._solution.definition else self.model._region
-        points = self_check.sample_points(region, self._symbols)
-        return [point for point in points if holds_at(self._solution.exists, point)]
+
+        def existing() -> list[Point]:
+            points = self_check.sample_points(region, self._symbols)
+            return [point for point in points if holds_at(self._solution.exists, point)]
+
+        with suppress(GaveUp):
+            return within(self._time_limit / 2, existing)
+        return []
 
     def _state_at(self, point: Point) -> Point:
         free = {x: point[x] for x in self.free}
@@ -345,10 +350,7 @@ class Equilibrium:
 
     def _check(self) -> None:
         """One step of the original equations must leave the point where it is, and the point must be admissible."""
-        moved = [state + change for state, change in self.model._changes.items()]
-        cases = [(point, self_check.values(moved, self._state_at(point))) for point in self._samples]
-        if cases:
-            self_check.compare("equilibrium", list(self.point.values()), cases)
         for point in self._samples:
+            self_check.require_zeros("equilibrium", self.model._changes.values(), self._state_at(point))
             admissible = holds_at(self.model._state_condition, self._state_at(point))
             self_check.require(admissible is not False, "existence condition", point)

@@ -8,7 +8,8 @@ from pathlib import Path
 from weedsym._errors import WeedsymError
 from weedsym._model.manuscripts.contents import Contents
 from weedsym._model.manuscripts.reader import Reader, located
-from weedsym._model.manuscripts.systems import System, read_system
+from weedsym._model.manuscripts.spellings import regular
+from weedsym._model.manuscripts.systems import System, change_of, read_system
 from weedsym._model.models import Flow, Map, Model
 from weedsym._model.reading import Given, read_symbol
 
@@ -35,10 +36,12 @@ class Manuscript:
         parameters: Iterable[Given] | None = None,
         domain: Given = (),
         values: Mapping[Given, Given] | None = None,
+        kind: str | None = None,
+        nonnegative: bool = True,
     ) -> Model:
         """The map or flow that these equations print. The only label of a block stands for all its rows.
 
-        `parameters` may be left out where single letters leave no doubt.
+        `parameters` may be left out where single letters leave no doubt. `kind` says what a bare N' means.
         """
         if not labels:
             raise WeedsymError("Name the model's equations by their labels, as in model('eq:S', 'eq:I').")
@@ -54,7 +57,7 @@ class Manuscript:
             for state, side in system.equations.items()
         }
         with located(equations[0].where):
-            model = (Map if system.kind == "map" else Flow)(sides, domain, values, time=system.time)
+            model = _class_of(system, kind)(sides, domain, values, nonnegative, system.time)
         self._systems.append(system)
         return model
 
@@ -80,3 +83,15 @@ class Manuscript:
 
     def __repr__(self) -> str:
         return f"Manuscript({self._path.name!r}, {len(self._contents.equations)} labelled equations)"
+
+
+def _class_of(system: System, kind: str | None) -> type[Model]:
+    lefts = [regular(statement.sides[0].text) for statement in system.statements if change_of(statement)]
+    if all(left.endswith("'") for left in lefts):
+        if kind not in ("map", "flow"):
+            raise WeedsymError(
+                f'{lefts[0]} could be a derivative or the next generation. Give kind="flow" or kind="map".'
+            )
+    elif kind not in (None, system.kind):
+        raise WeedsymError(f"These equations are those of a {system.kind}, not {kind!r}. Leave out `kind`.")
+    return Map if (kind or system.kind) == "map" else Flow

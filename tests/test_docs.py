@@ -1,0 +1,88 @@
+"""The manual: its examples run and give what they say, its links lead somewhere, and it covers the API."""
+
+import ast
+import inspect
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import weedsym as ws
+from weedsym._cli.main import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    return [(language, code) for language, code in found if language in languages]
+
+
+def stated(line):
+    """A comment that is only a value is what the line gives."""
+    comment = line.partition("  # ")[2]
+    try:
+        return comment, ast.parse(comment, mode="eval")
+    except SyntaxError:
+        return None, None
+
+
+def run_python(code, names):
+    for statement in ast.parse(code).body:
+        if not isinstance(statement, ast.Expr):
+            exec(compile(ast.Module([statement], []), "example", "exec"), names)
+            continue
+        value = eval(compile(ast.Expression(statement.value), "example", "eval"), names)
+        comment, tree = stated(code.splitlines()[statement.end_lineno - 1])
+        if comment and "".join(comment.split()) != "".join(str(value).split()):
+            assert np.allclose(np.array(value, float), ast.literal_eval(tree), rtol=5e-3), (comment, value)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python", "sh", "toml")], ids=lambda p: p.stem)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
+    shutil.copy(ROOT / "docs" / "examples" / "manuscript" / "paper.tex", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    names, program = {"__name__": "example"}, ""
+    for language, code in blocks(page, "python", "sh", "toml"):
+        if language == "python":
+            run_python(code, names)
+            Path("harvest.py").write_text(program := program + code)  # The tutorial's file.
+        elif language == "toml":
+            Path("example.toml").write_text(code)
+            assert ws.load("example.toml").states
+        else:
+            for command in re.findall("^weedsym (.*)", code, re.MULTILINE):
+                assert main(shlex.split(command, comments=True)) == 0, command
+
+
+def test_the_readme_shows_real_output():
+    ((_, shown),) = blocks(ROOT / "README.md", "text")
+    printed = [line.strip() for line in str(ws.analyze(ws.load(ROOT / "docs/examples/weed.toml"))).splitlines()]
+    assert [line for line in shown.splitlines() if line.strip() not in printed] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    text = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    for link in re.findall(r"(?:\]\(|src=\")(?!http)([^)\"]+)", text):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], link
+    assert page.name == "README.md" or f"docs/{page.name}" in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ws.__all__)
+def test_the_reference_gives_each_public_name_its_real_arguments(name):
+    listed = re.search(rf"`{name}(?:\((.*?)\))?`", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8"))
+    assert listed
+    if arguments := re.findall(r"(?:^|, )(\w+)", listed[1] or ""):
+        assert arguments == list(inspect.signature(getattr(ws, name)).parameters)[: len(arguments)]
