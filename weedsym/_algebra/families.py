@@ -87,25 +87,34 @@ def _trimmed(family: Solution, others: Sequence[Solution], condition: Formula, r
 
 
 def spelled_out(solution: Solution, condition: Formula, region: Region, groups: Sequence[sp.Expr]) -> Solution:
-    """The same, but saying `S > 0` for `S != 0` where it can, and `e > m` beside any `log(e - m)`.
+    """The same, but guarded, and saying `S > 0` for `S != 0` where it can."""
+    inside = region.given(*_own_signs(solution, condition))
+
+    def spell(atom: Sign) -> Formula:
+        if atom.allowed == logic.NONZERO and length(atom) <= MOST_SIZE:
+            return replace(atom, allowed=atom.allowed & inside.signs(atom.expression) or atom.allowed)
+        return atom
+
+    return replace(solution, exists=guarded(logic.map_atoms(solution.exists, spell), inside, groups))
+
+
+def guarded(formula: Formula, inside: Region, groups: Sequence[sp.Expr]) -> Formula:
+    """The same, with `e > m` beside any `log(e - m)`.
 
     SymPy raises on comparing what is not real, unless another part of the same `And` is false.
     """
-    inside = region.given(*_own_signs(solution, condition))
-    stated = [part for part in conjuncts(solution.exists) if length(part) <= MOST_SIZE]
+    stated = [part for part in conjuncts(formula) if length(part) <= MOST_SIZE]
 
     def is_said(need: Formula) -> bool:
         # Numbers go in one at a time, so only what is settled no later than the need can stand for it.
         sooner = [part for part in stated if logic.symbols_of(part) <= logic.symbols_of(need)]
         return inside.given(*(part for part in sooner if not _needs(part))).proves(need)
 
-    def spell(atom: Sign) -> Formula:
-        if atom.allowed == logic.NONZERO and length(atom) <= MOST_SIZE:
-            atom = replace(atom, allowed=atom.allowed & inside.signs(atom.expression) or atom.allowed)
+    def guard(atom: Sign) -> Formula:
         needs = [need for need in _needs(atom) if length(need) <= MOST_SIZE and not is_said(need)]
         return all_of([*(simplify(need, inside, groups) for need in needs), atom])
 
-    return replace(solution, exists=logic.map_atoms(solution.exists, spell))
+    return logic.map_atoms(formula, guard)
 
 
 def _needs(formula: Formula) -> list[Formula]:

@@ -40,3 +40,17 @@ def inverted(poly: Poly, moving: set[int], region: Region, chart: Chart) -> tupl
     if len(left) == 1 or not any(isinstance(part, sp.log) for part in left):
         return logarithm - sp.log(ratio), logic.positive(ratio), [a, b]
     return None
+
+
+def with_powers_merged(value: sp.Expr) -> sp.Expr:
+    """(a*b/c)**k for a**k * b**k * c**(-k), which is how an inverted power comes out of its logarithms."""
+    if value.is_Add:
+        return sp.Add(*map(with_powers_merged, value.args))
+    powers = [part for part in sp.Mul.make_args(value) if part.is_Pow and not part.exp.is_Rational]
+    for first in sorted(powers, key=lambda power: power.exp.could_extract_minus_sign()):
+        alike = [power for power in powers if power.exp in (first.exp, -first.exp)]
+        if len(alike) > 1:
+            base = sp.Mul(*[power.base if power.exp == first.exp else 1 / power.base for power in alike])
+            rest = sp.Mul(*[part for part in value.args if part not in alike])
+            return with_powers_merged(rest) * sp.Pow(base, first.exp, evaluate=False)
+    return value

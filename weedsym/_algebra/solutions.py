@@ -18,6 +18,7 @@ from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point, as_number, holds_at
 from weedsym._algebra.families import Solution as Solution
 from weedsym._algebra.families import has_value, merged, spelled_out, widened
+from weedsym._algebra.inversion import with_powers_merged
 from weedsym._algebra.isolation import Search
 from weedsym._algebra.krawczyk import System
 from weedsym._algebra.limits import GaveUp
@@ -217,6 +218,9 @@ class Solver:
         own = all_of(logic.has_sign(unknown, inside.signs(unknown)) for unknown in unknowns)
         own = all_of(part for part in logic.atoms(own) if part.allowed != logic.ANY_SIGN)
         others = simplify(branch.condition, self.region.given(own, *map(logic.zero, equations)), self.groups)
+        # The equations imply these only in symbols: once its exponent is 2, a power takes a negative base too.
+        real = logic.conjuncts(logic.is_real(sp.Tuple(*equations)))
+        others = all_of([others, *(part for part in real if not self.region.given(own, others).proves(part))])
         unique = self._crosses_once(branch, weights) if weights else self._is_monotone(branch, own)
         if unique is not None and not logic.symbols_of(others) & set(branch.unknowns):
             unique = simplify(all_of([unique, others]), self.region, self.groups)
@@ -224,8 +228,9 @@ class Solver:
             unique = None
         definition = Definition(unknowns, equations, all_of([own, others]), unique)
         exists = unique or logic.at(definition.chosen_by, definition.names)
-        if exists == TRUE and unique is None:  # Not "always": only that the named values solve their equations.
-            exists = logic.Sign(definition.names[unknowns[0]], logic.ANY_SIGN)
+        if unique is None and logic.symbols_of(exists).isdisjoint(definition.names.values()):
+            # The parameters alone do not promise a root, so the condition must name it.
+            exists = all_of([exists, logic.Sign(definition.names[unknowns[0]], logic.ANY_SIGN)])
         return Solution(_point(branch, definition.names), exists, branch.history, definition, free)
 
     def _readable(self, equation: sp.Expr, region: Region) -> sp.Expr:
@@ -279,7 +284,8 @@ def _determined(branch: Branch) -> tuple[sp.Symbol, ...]:
 
 def _point(branch: Branch, roots: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     left = {unknown: roots.get(unknown, unknown) for unknown in branch.unknowns}
-    return {**left, **{unknown: as_number(substitute(value, roots)) for unknown, value in branch.values.items()}}
+    values = {unknown: with_powers_merged(substitute(value, roots)) for unknown, value in branch.values.items()}
+    return left | {unknown: as_number(value) for unknown, value in values.items()}
 
 
 def with_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:

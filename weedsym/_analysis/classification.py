@@ -171,8 +171,7 @@ class Bifurcation:
         sides, states, neutral = list(self.model.rhs.values()), self.model.states, self.model._neutral
         for sample in self.samples[:2]:
             point = {**sample, **self._place}
-            moved = self_check.values([state + change for state, change in self.model._changes.items()], point)
-            self_check.compare("threshold", [self.critical.place[state] for state in states], [(sample, moved)])
+            self_check.require_zeros("threshold", self.model._changes.values(), point)
             matrix = self_check.difference_jacobian(sides, states, point)
             pair = approximate(self.crossing.pair, point)
             if np.isfinite(matrix).all() and np.isfinite(pair):

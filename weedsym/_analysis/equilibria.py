@@ -138,9 +138,14 @@ def _find(model: Model, seconds: float) -> Equilibria:
     if logic.TRUE in exceptions or any(not logic.symbols_of(part) for part in exceptions if part != logic.FALSE):
         reason = reason or "a divisor could not be told from zero"
     items = [Equilibrium(model, solution, seconds) for solution in sorted(found, key=_order)]
-    for item in items:
-        with suppress(GaveUp):
-            within(seconds, item._check)
+
+    def check() -> None:
+        for item in items:
+            with suppress(GaveUp):
+                item._check()
+
+    with suppress(GaveUp):
+        within(seconds, check)
     conditions = tuple(logic.to_sympy(part) for part in dict.fromkeys(exceptions) if logic.symbols_of(part))
     return Equilibria(tuple(items), conditions, reason)
 

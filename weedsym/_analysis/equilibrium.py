@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import TypeVar
 
@@ -12,6 +12,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.conditions import length, simplify, strip
 from weedsym._algebra.enclosures import Point, holds_at
+from weedsym._algebra.families import guarded
 from weedsym._algebra.limits import GaveUp, within
 from weedsym._algebra.logic import FALSE, TRUE, Formula, all_of, positive
 from weedsym._algebra.matrices import blocks
@@ -33,6 +34,7 @@ from weedsym._analysis.linearisation import (
 from weedsym._analysis.perron import block_roots
 from weedsym._analysis.spectrum import is_stable
 from weedsym._analysis.stability import binding, is_cooperative, is_damped, perron_conditions
+from weedsym._analysis.zero_powers import by_cases
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._model.reading import ByName, Given
@@ -156,7 +158,11 @@ class Equilibrium:
     @cached_property
     def stable(self) -> sp.Basic:
         """Where, given that it exists, every eigenvalue is strictly inside the unit circle or left half-plane."""
-        return logic.to_sympy(self._stable)
+        condition, model = self._stable, self.model
+        if not self._solution.definition:  # Numbers alone do not settle a named root, so `subs` compares nothing.
+            with suppress(GaveUp):
+                condition = within(self._time_limit, lambda: guarded(self._stable, model._region, model._groups))
+        return logic.to_sympy(condition)
 
     @cached_property
     def invasion_rates(self) -> ByName[sp.Expr]:
@@ -295,15 +301,16 @@ class Equilibrium:
             return limited("the stability conditions", self._time_limit, self._stable_at_numbers)
         expressions = limited("the stability conditions", self._time_limit, self._must_be_positive)
 
-        def shortened() -> Formula:
+        def shortened(parts: Sequence[sp.Expr], region: Region) -> Formula:
             # With one equation left, the coefficient test can trade a parameter for the root.
             named = self.model._region if self._solution.definition else None
-            doubtful = [e for e in expressions if not named or named.signs(substitute(e, self.point)) != logic.POSITIVE]
-            return binding(doubtful, _widened(self._local), self.model._groups)
+            doubtful = [e for e in parts if not named or named.signs(substitute(e, self.point)) != logic.POSITIVE]
+            return binding(doubtful, region, self.model._groups)
 
+        decide = partial(by_cases, list(self._reduced), expressions)
         with suppress(GaveUp):
-            return within(self._time_limit, shortened)
-        return all_of(map(positive, expressions))
+            return within(self._time_limit, lambda: decide(_widened(self._local), shortened))
+        return decide(Region(), lambda parts, _: all_of(map(positive, parts)))
 
     @cached_property
     def _stable(self) -> Formula:

@@ -35,7 +35,7 @@ def generic_points(domain: Region, condition: Formula, symbols: frozenset[sp.Sym
     def completed(starts: Iterable[Point]) -> Iterator[Point]:
         for start in starts:
             if domain.contains(values := {symbol: start.get(symbol, sp.S.One) for symbol in plain}):
-                yield from (point for point in _with_modest_roots(values, symbols) if holds_at(condition, point))
+                yield from (point for point in with_modest_roots(values, symbols) if holds_at(condition, point))
 
     def ways() -> Iterator[Iterator[Point]]:
         if not plain:
@@ -62,7 +62,7 @@ def generic_points(domain: Region, condition: Formula, symbols: frozenset[sp.Sym
     raise GaveUp("it was neither found at sampled values nor ruled out")
 
 
-def _with_modest_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:
+def with_modest_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:
     """Any root will do, so a transcendental one is not pursued to infinity."""
     names = {symbol: symbol for symbol in symbols}
     for definition in definitions(symbols):
@@ -71,7 +71,7 @@ def _with_modest_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict
             bounded = replace(definition, chosen_by=all_of([definition.chosen_by, *bounds]))
             names |= zip(definition.names.values(), bounded.names.values(), strict=True)
     found = with_roots(point, frozenset(names.values()))
-    return [{symbol: values[name] for symbol, name in names.items()} for values in found]
+    return [{**point, **{symbol: values[name] for symbol, name in names.items()}} for values in found]
 
 
 def _near(point: Point, domain: Region) -> Iterator[Point]:

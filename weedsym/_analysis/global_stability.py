@@ -17,6 +17,7 @@ from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.interval_maps import EFFORT, IntervalMap, is_smooth
 from weedsym._analysis.lyapunov import dies_out, keeps_orthant
 from weedsym._analysis.properties import Argument, Property
+from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError
 from weedsym._notation.prose import Line, plain
 
@@ -119,7 +120,7 @@ class GlobalStability(Property):
         # On the boundary of the orthant, an unstable direction may point out of it unless the orthant is kept.
         inward = not self.model.nonnegative or 0 not in item.point.values() or keeps_orthant(self.model, region)
         outside = logic.any_of(positive(-substitute(part, item.point)) for part in item._all_criteria)
-        return inward and region.proves(outside, EFFORT)
+        return inward and region.proves(are_finite(item._reduced)) and region.proves(outside, EFFORT)
 
 
 def globally_stable(equilibrium: Equilibrium) -> GlobalStability:

@@ -15,6 +15,7 @@ from weedsym._analysis.interval_maps import EFFORT, is_smooth
 from weedsym._analysis.perron import has_rank_one
 from weedsym._analysis.properties import Argument
 from weedsym._analysis.reproduction import r0
+from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 
@@ -33,6 +34,8 @@ def dies_out(origin: Equilibrium, region: Region) -> Argument:
         return Argument(None, (("The states are not shown to stay non-negative.",),))
     orthant = region.given(*map(nonnegative, model.states))
     matrix, states = origin.jacobian, sp.Matrix(model.states)
+    if not region.proves(are_finite(matrix)):
+        return Argument(None, (("The model is not shown to have a derivative at the origin.",),))
     links = [entry for (i, j), entry in matrix.todok().items() if i != j or model.kind == "map"]
     bounds = [linear - side for linear, side in zip(matrix * states, model.rhs.values(), strict=True)]
     if region.proves(origin._stable, EFFORT) and all(orthant.proves(nonnegative(x)) for x in [*links, *bounds]):

@@ -14,8 +14,8 @@ from weedsym._algebra.trees import by_name, symbols_in
 from weedsym._analysis.periodic import stride_of
 from weedsym._analysis.properties import Argument, Property
 from weedsym._errors import WeedsymError
-from weedsym._model.models import Model, _items, require_model
-from weedsym._model.reading import Given, read_expression
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import Given, items_of, read_expression
 from weedsym._notation.prose import Line, joined
 from weedsym._numeric.inputs import floats, read_times, start_by_state
 from weedsym._numeric.settling import least_period, settle
@@ -37,7 +37,7 @@ class Orbit:
         self.model = require_model(model)
         self.start = model._read_values(start_by_state(model, start), starts=True)
         self.trying: dict[sp.Symbol, list[sp.Expr]] = {}
-        for key, options in _items(trying, "trying"):
+        for key, options in items_of(trying, "trying"):
             symbol = model._vocabulary.symbol(key, model.parameters, "parameter")
             if floats(options, f"Each value to try for {symbol}").ndim != 1:
                 raise WeedsymError(f"`trying` takes a list of values for {symbol}, such as [0, 1, 2].")
@@ -61,7 +61,7 @@ class Orbit:
     def tends_to(self, point: Mapping[Given, Given], *, atol: float = 1e-6) -> "OrbitClaim":
         """That these states end up within `atol` of these values, which may hold parameters."""
         slack, vocabulary = _positive(atol, "`atol`"), self.model._vocabulary
-        pairs = _items(point, "point")
+        pairs = items_of(point, "point")
         target = {
             vocabulary.symbol(k, self.model.states, "state"): vocabulary.expression(v, "a limit") for k, v in pairs
         }

@@ -44,7 +44,7 @@ class PeriodicOrbit:
 
 
 def periodic_orbit(
-    model: Model, start: Given, period: Given = None, values: Mapping[Given, Given] | None = None
+    model: Model, start: Given = None, period: Given = None, values: Mapping[Given, Given] | None = None
 ) -> PeriodicOrbit:
     """The cycle that the orbit from `start` settles to. A species that starts at 0 and stays there is absent.
 

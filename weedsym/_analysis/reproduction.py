@@ -27,6 +27,7 @@ from weedsym._analysis.mmatrix import Elimination
 from weedsym._analysis.perron import largest
 from weedsym._analysis.radii import spectral_radii
 from weedsym._analysis.splits import Invasion, automatic_births
+from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
@@ -196,7 +197,8 @@ def _hypotheses(
         raise WeedsymError(
             f"No births or new infections were found for {listed(states)} while rare. Give them in `births`."
         )
-    checks = [
+    checks = [("the model has no derivative there", are_finite([*F, *T]))]
+    checks += [
         (f"births into {states[i]} from {states[j]} are negative", nonnegative(x)) for (i, j), x in F.todok().items()
     ]
     checks += [

@@ -12,18 +12,20 @@ import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
-from weedsym._algebra.enclosures import Point, Undefined, approximate, evaluator
+from weedsym._algebra.enclosures import Point, Undefined, approximate, evaluator, holds_at
+from weedsym._algebra.families import has_value
 from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.logic import all_of
 from weedsym._algebra.regions import Region
-from weedsym._algebra.solutions import with_roots
-from weedsym._algebra.trees import by_name, symbols_in
+from weedsym._algebra.trees import by_name, nodes, symbols_in
+from weedsym._analysis.generic_points import with_modest_roots
 from weedsym._errors import SelfCheckError
 from weedsym._numeric.lambdas import straight_line
 
 TOLERANCE = 1e-6
 _POINTS = 2
 _PRECISION = 400
-_STEP = sp.Rational(1, 2**80)
+_STEP, _COARSE_STEP = sp.Rational(1, 2**80), sp.Rational(1, 2**50)
 
 
 def sample_points(region: Region, symbols: Iterable[sp.Symbol]) -> list[Point]:
@@ -33,7 +35,7 @@ def sample_points(region: Region, symbols: Iterable[sp.Symbol]) -> list[Point]:
     points: list[Point] = []
     with suppress(GaveUp):
         for point in islice(region.samples(*plain, tries=30 if wanted else 1), _POINTS):
-            points += with_roots(point, wanted - set(point))[:1]
+            points += with_modest_roots(point, wanted - set(point))[:1]
     return points
 
 
@@ -43,6 +45,18 @@ def require(agrees: bool, what: str, point: Point) -> None:
             f"The derived {what} disagrees with the model's equations at {dict(point)}. "
             "This is a bug in weedsym: please report it, with the model."
         )
+
+
+def require_zeros(what: str, expressions: Iterable[sp.Expr], point: Point) -> None:
+    """With no tolerance, since a false root may be as near as it likes to solving its equation."""
+    with ctx.workprec(_PRECISION):
+        value = evaluator(point)
+        for expression in expressions:
+            try:
+                agrees = arb(value(expression)).contains(0)
+            except Undefined:
+                agrees = holds_at(all_of(has_value(expression)), point) is not False
+            require(agrees, what, point)
 
 
 def _close(found: np.ndarray, expected: np.ndarray) -> bool:
@@ -77,14 +91,25 @@ def values(expressions: Iterable[sp.Expr], point: Point) -> np.ndarray:
 
 def differences(expressions: Sequence[sp.Expr], point: Point, along: sp.Symbol | None, order: int = 1) -> np.ndarray:
     """Forward differences at high precision: derivatives that owe nothing to symbolic differentiation."""
+    fine = _differences(expressions, point, along, order, _STEP)
+    if not order or all(node.exp.is_Integer for node in nodes(*expressions) if node.is_Pow):
+        return fine
+    # Where the base of a real power vanishes they converge slowly or not at all, and then say nothing.
+    coarse = _differences(expressions, point, along, order, _COARSE_STEP)
+    return np.where(np.isclose(fine, coarse, rtol=1e-9, atol=1e-13), fine, np.nan)
+
+
+def _differences(
+    expressions: Sequence[sp.Expr], point: Point, along: sp.Symbol | None, order: int, step: sp.Rational
+) -> np.ndarray:
     with ctx.workprec(_PRECISION), suppress(Undefined):
         samples = []
         for steps in range(order + 1):
-            value = evaluator({**point, along: point[along] + steps * _STEP} if steps else point)
+            value = evaluator({**point, along: point[along] + steps * step} if steps else point)
             samples.append([arb(value(expression)) for expression in expressions])
         for _ in range(order):
             samples = [
-                [(b - a) * int(_STEP.q) for a, b in zip(before, after, strict=True)]
+                [(b - a) * int(step.q) for a, b in zip(before, after, strict=True)]
                 for before, after in pairwise(samples)
             ]
         return np.array([float(x) if x.rad() < 1e-12 * (1 + abs(x.mid())) else np.nan for x in samples[0]])

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import permutations
 
 import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import RootNumber, as_number, bounds, signs_at
+from weedsym._algebra.inversion import with_powers_merged
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
@@ -24,7 +24,7 @@ def shortest(value: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> sp.Ex
     if not symbols_in(value):
         value = _as_fraction(value)
     if not _has_root(value):
-        return _with_powers_merged(tidy(value, region, groups))
+        return with_powers_merged(tidy(value, region, groups))
     if size(value) > _LONGEST_TO_REWRITE:
         return value
     inner = [node for node in nodes(value) if is_square_root(node) and not _has_root(node.base)]
@@ -56,15 +56,6 @@ def _around_roots(value: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> 
     """Tidied with its roots held fixed, so that one root has one spelling in all the coordinates."""
     names = {root: sp.Dummy(f"root{k}") for k, root in enumerate(filter(is_square_root, nodes(value)))}
     return substitute(tidy(substitute(value, names), region, groups), {name: root for root, name in names.items()})
-
-
-def _with_powers_merged(value: sp.Expr) -> sp.Expr:
-    """(a/b)**k for a**k * b**(-k)."""
-    powers = [part for part in sp.Mul.make_args(value) if part.is_Pow and not part.exp.is_Rational]
-    for above, below in permutations(powers, 2):
-        if above.exp == -below.exp and below.exp.could_extract_minus_sign():
-            return value / (above * below) * (above.base / below.base) ** above.exp
-    return value
 
 
 def with_numbers_gathered(value: sp.Expr) -> sp.Expr:
