@@ -226,9 +226,10 @@ def signs_at(expression: sp.Expr, point: Point) -> Signs:
             # Twice, since a point may give a state in terms of the parameters that it also gives.
             if precision == _PRECISIONS[0] and _is_exactly_zero(substitute(substitute(expression, point), point)):
                 return logic.ZERO
-    found = _algebraic_signs(_spelled_out(substitute(substitute(expression, point), point))) & possible
     # SymPy passes through infinity and complex numbers: to it, 1/(1 + 1/0) is 0 and sqrt(-1)*sqrt(-1) is -1.
-    return found if found == possible or _has_value(expression, point) else ANY_SIGN
+    if not _has_value(expression, point):
+        return possible
+    return _algebraic_signs(_spelled_out(substitute(substitute(expression, point), point))) & possible
 
 
 def _has_value(expression: sp.Expr, point: Point) -> bool:

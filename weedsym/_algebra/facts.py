@@ -9,7 +9,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import RootNumber, bounds
 from weedsym._algebra.logic import Formula, all_of, any_of, has_sign, nonnegative, positive, zero
-from weedsym._algebra.powers import Oracle
+from weedsym._algebra.powers import Oracle, cases
 from weedsym._algebra.trees import symbols_in
 
 _MOST_ROOT_DEGREE = 12
@@ -47,7 +47,7 @@ def _functional_facts(leaf: sp.Expr, signs: Oracle) -> Formula:
     if isinstance(leaf, sp.floor):
         return all_of([nonnegative(u - leaf), positive(leaf + 1 - u)])
     if isinstance(leaf, sp.Piecewise):
-        return any_of(all_of([logic.from_sympy(where), zero(leaf - value)]) for value, where in leaf.args)
+        return any_of(all_of([where, zero(leaf - value)]) for value, where in cases(leaf))
     return _power_facts(leaf, signs) if leaf.is_Pow else logic.TRUE
 
 

@@ -240,7 +240,10 @@ class Region:
         return None
 
     def _search_by_cases(self, base: sp.Symbol, effort: Effort) -> Finding:
-        at_zero = logic.at(self.condition, {base: sp.S.Zero})
+        try:
+            at_zero = logic.at(self.condition, {base: sp.S.Zero})
+        except TypeError:  # SymPy refuses to compare what has no real value.
+            return Unknown(f"a Piecewise cannot be told at {base} = 0")
         findings = []
         for case in self.given(logic.positive(base)), Region(at_zero, self.integers):
             findings.append(finding := case.search(effort))

@@ -5,6 +5,7 @@ SymPy's own `free_symbols` and `xreplace` visit every one of them.
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -102,11 +103,16 @@ def rebuild(kind: type[sp.Basic], *parts: sp.Basic) -> sp.Basic:
         powers = [rebuild(sp.Pow, rest.args[0], k) for k, rest in pieces if isinstance(rest, sp.log)]
         return sp.Mul(*powers, sp.exp(sp.Add(*[k * rest for k, rest in pieces if not isinstance(rest, sp.log)])))
     if kind is sp.Pow and parts[1].is_Rational and (parts[1].q > _MOST_ROOT or abs(parts[1].p) > _MOST_POWER):
-        number = sp.Mul(*[part for part in sp.Mul.make_args(parts[0]) if not symbols_in(part) and part.is_positive])
+        constants = [part for part in sp.Mul.make_args(parts[0]) if not symbols_in(part)]
+        number = sp.Mul(*[x if x.is_positive else -x for x in constants if x.is_positive or x.is_negative])
         if number != 1:
             return Power(number, parts[1]) * (parts[0] / number) ** parts[1]
     if kind is sp.Mul and any(part is sp.S.Zero for part in parts) and all(map(_is_plain, parts)):
         return sp.S.Zero  # SymPy gets there too, after asking slowly whether each factor may be infinite.
+    if kind in (sp.Max, sp.Min, sp.Mod):
+        with suppress(ValueError, ZeroDivisionError):  # They raise where other functions give zoo or nan.
+            return kind(*parts)
+        return sp.nan
     return kind(*parts)
 
 

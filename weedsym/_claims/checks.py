@@ -1,21 +1,23 @@
 """Each kind of claim, read and validated now, to be decided later."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
 
 from weedsym._algebra import logic
+from weedsym._algebra.enclosures import holds_at
 from weedsym._algebra.logic import Formula, all_of, symbols_of
 from weedsym._algebra.powers import is_rational
 from weedsym._algebra.roots import Named, definitions
-from weedsym._algebra.trees import by_name, symbols_in
+from weedsym._algebra.trees import by_name, nodes, symbols_in
 from weedsym._analysis.properties import Property
 from weedsym._analysis.reproduction import Reproduction, result_behind
 from weedsym._claims.arrays import Array
+from weedsym._claims.cancelled import NOTHING, Cancelled, cancelled, together
 from weedsym._claims.formulas import check_formula
-from weedsym._claims.numbers import check_numbers
+from weedsym._claims.numbers import NO_VALUE, check_numbers
 from weedsym._claims.other_splits import explained, formula_threshold, number_threshold
 from weedsym._claims.properties import check_property
 from weedsym._claims.results import Outcome
@@ -25,6 +27,9 @@ from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.models import Model
 from weedsym._model.reading import Given, Vocabulary, assumptions, read_conditions, read_expression
 from weedsym._notation.text import parse_condition
+
+_JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Heaviside)
+_COMPARED_BY_PYTHON = "Python's == and != compare how two expressions are written. Use Eq(a, b), Ne(a, b) or text."
 
 
 class Check(NamedTuple):
@@ -52,7 +57,12 @@ class Checks:
         left, right = (side.map(lambda entry: vocabulary.adopt(entry, where)) for side in (left, right))
         earlier = self._earlier(label, follows, left, vocabulary)
         used = symbols_in(sp.Tuple(*left.entries, *right.entries))
-        setting = self._setting(label, given, vocabulary, written, used)
+        sources = Array.of(printed).entries + Array.of(derived).entries
+        lost = together(
+            cancelled(source, [built], vocabulary, where)
+            for source, built in zip(sources, left.entries + right.entries, strict=True)
+        )
+        setting = self._setting(label, given, vocabulary, written, used, lost)
 
         def decide() -> Outcome:
             outcome = check_formula(left, right, setting, earlier)
@@ -78,8 +88,11 @@ class Checks:
         changed = self.model._read_values(at, starts=True)
         values = self.values(label, changed, [x for side in (true, *earlier.values()) for x in side.entries])
         given = all_of(logic.zero(symbol - value) for symbol, value in changed.items())
+        needed = cancelled(Array.of(derived).entries, true.entries, self.vocabulary, f"claim {label!r}").valued
 
         def decide() -> Outcome:
+            if symbols_of(needed) <= set(values) and not holds_at(needed, values):
+                return NO_VALUE
             outcome = check_numbers(digits, true, values, tolerance, earlier)
             if r0 is None:
                 return outcome
@@ -90,13 +103,19 @@ class Checks:
     def statement(self, label: str, claim: Given, given: Given) -> Check:
         if isinstance(claim, Property):
             return self._property(label, claim, given)
-        source = parse_condition(claim) if isinstance(claim, str) else claim
-        written = read_conditions(source)
+        where, parts = f"claim {label!r}", _conditions(claim)
+        if not parts or any(isinstance(part, bool) for part in parts):
+            raise WeedsymError(f"Claim {label!r} is {claim!r}, which leaves nothing to check. {_COMPARED_BY_PYTHON}")
+        read = [parse_condition(part) if isinstance(part, str) else part for part in parts]
+        written = read_conditions(read)
         sides = [atom.expression for atom in logic.atoms(written)]
-        condition = self.vocabulary.conditions(written, f"claim {label!r}")
-        setting = self._setting(label, given, self.vocabulary, sides, symbols_of(condition))
-        if isinstance(source, sp.Implies):
-            self._setting(label, [given, source.args[0]], self.vocabulary, sides, symbols_of(condition))
+        condition = self.vocabulary.conditions(written, where)
+        lost = cancelled(parts, (atom.expression for atom in logic.atoms(condition)), self.vocabulary, where)
+        setting = self._setting(label, given, self.vocabulary, sides, symbols_of(condition), lost)
+        for part in (inner for outer in read for inner in (outer.args if isinstance(outer, sp.And) else [outer])):
+            if isinstance(part, sp.Implies):
+                self._setting(label, [given, part.args[0]], self.vocabulary, sides, symbols_of(condition))
+        source = read[0] if isinstance(claim, str) else claim
         printed = source if isinstance(source, sp.Basic) else logic.to_sympy(condition)
         return Check(lambda: replace(check_statement(condition, setting), printed=printed), setting.given)
 
@@ -117,25 +136,50 @@ class Checks:
         return Check(lambda: replace(check_property(claim, setting), printed=claim.description), hypotheses)
 
     def _setting(
-        self, label: str, given: Given, vocabulary: Vocabulary, written: Sequence[sp.Expr], used: frozenset
+        self,
+        label: str,
+        given: Given,
+        vocabulary: Vocabulary,
+        written: Sequence[sp.Expr],
+        used: frozenset,
+        lost: Cancelled = NOTHING,
     ) -> Setting:
-        hypotheses = read_conditions(given)
-        # SymPy has already simplified with the symbols' own assumptions, so those are hypotheses too.
-        own = [
-            *symbols_in(sp.Tuple(*written)),
-            *symbols_of(hypotheses),
-            *(x for x in used if x not in self.model._vocabulary.meanings.values()),
-        ]
-        declared = vocabulary.conditions(all_of(map(assumptions, by_name(set(own)))), f"claim {label!r}")
-        new = [part for part in logic.conjuncts(declared) if not logic.truth(part, self.model._space.signs)]
-        if all(map(is_rational, written)):  # Then nothing was simplified, and a positive state may still be zero.
-            new = [part for part in new if part not in map(logic.positive, self.model.states)]
-        else:
-            names = {symbol.name for symbol in symbols_in(sp.Tuple(*written))}
-            new += [logic.positive(x) for x in self.model.states if x.is_positive and x.name in names]
-        setting = Setting(self.model, all_of([vocabulary.conditions(hypotheses, f"claim {label!r}"), *new]), used)
+        where, parts = f"claim {label!r}", _conditions(given)
+        if any(part is True for part in parts):
+            raise WeedsymError(f"One of the hypotheses of {label!r} is just True. {_COMPARED_BY_PYTHON}")
+        hypotheses = read_conditions(parts)
+        stated = [vocabulary.conditions(hypotheses, where)]
+        for part in parts:  # A hypothesis has a value, unless it offers a choice.
+            own = vocabulary.conditions(part, where)
+            if not any(isinstance(inner, logic.AnyOf) for inner in logic.conjuncts(own)):
+                needed = cancelled(part, (atom.expression for atom in logic.atoms(own)), vocabulary, where).valued
+                stated += [need for need in logic.conjuncts(needed) if not logic.truth(need, self.model._space.signs)]
+        assumed = self._assumed(vocabulary, where, written, hypotheses, used)
+        tacit = all_of(part for part in assumed if part in map(logic.positive, self.model.states))
+        # A condition such as N <= K, on a state that is not negative, bounds K too.
+        linked = [symbols_of(part) for part in logic.conjuncts(self.model._state_condition)]
+        used = used.union(*(symbols for symbols in linked if symbols & set(self.model.parameters)))
+        setting = Setting(self.model, all_of([*stated, *assumed]), used, lost, tacit)
         setting.require_possible(label)
         return setting
+
+    def _assumed(
+        self, vocabulary: Vocabulary, where: str, written: Sequence[sp.Expr], hypotheses: Formula, used: frozenset
+    ) -> list[Formula]:
+        """SymPy has already simplified with the symbols' own assumptions, so those are hypotheses too."""
+        brought = used - set(self.model._vocabulary.meanings.values())
+        own = by_name(symbols_in(sp.Tuple(*written)) | symbols_of(hypotheses) | brought)
+        declared = vocabulary.conditions(all_of(map(assumptions, own)), where)
+        new = [part for part in logic.conjuncts(declared) if not logic.truth(part, self.model._space.signs)]
+        namesakes = [vocabulary.adopt(symbol, where) for symbol in own if symbol.is_integer]
+        new += [logic.zero(sp.floor(x) - x) for x in namesakes if not x.is_integer]
+        if all(map(is_rational, written)):  # Then nothing was simplified, and a positive state may still be zero.
+            new = [part for part in new if part not in map(logic.positive, self.model.states)]
+        # Where a jump depends on a positive state, SymPy takes the positive side as soon as it meets that symbol.
+        parts = nodes(*written, *(atom.expression for atom in logic.atoms(hypotheses)))
+        jumps = [x.exp if x.is_Pow else x for x in parts if x.is_Pow or isinstance(x, _JUMPS)]
+        meant = symbols_in(vocabulary.adopt(sp.Tuple(*symbols_in(sp.Tuple(*jumps))), where))
+        return new + [logic.positive(x) for x in self.model.states if x.is_positive and x in meant]
 
     def values(self, label: str, changed: Mapping, expressions: list[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         values = self.model._read_values({**self.model.values, **changed}, starts=True)
@@ -161,3 +205,10 @@ class Checks:
             earlier[source] = Array.of(value).map(lambda entry: vocabulary.expression(entry, f"claim {label!r}"))
             printed.require_shape(earlier[source], label)
         return earlier
+
+
+def _conditions(value: Given) -> list[Given]:
+    """The items of a list of conditions, however deep."""
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping | sp.Basic):
+        return [part for item in value for part in _conditions(item)]
+    return [value]

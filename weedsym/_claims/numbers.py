@@ -15,6 +15,8 @@ from weedsym._claims.results import Outcome, Verdict
 from weedsym._claims.setting import shown
 from weedsym._notation.prose import Line, joined
 
+NO_VALUE = Outcome(Verdict.UNDECIDED, ("The derived side has no single real value at these parameter values.",))
+
 
 def single_point(values: Point, expressions: list[sp.Expr]) -> Point | None:
     """The values with those of the named roots; None unless there is exactly one choice."""
@@ -33,7 +35,7 @@ def check_numbers(
 ) -> Outcome:
     point = single_point(values, [entry for array in (derived, *follows.values()) for entry in array.entries])
     if point is None or any(bounds(entry, point) is None for entry in derived.entries):
-        return Outcome(Verdict.UNDECIDED, ("The derived side has no single real value at these parameter values.",))
+        return NO_VALUE
     cells = list(zip(printed.places(), printed.entries, derived.entries, strict=True))
     outcome = _outcome(cells, point, tolerance)
     for label, earlier in follows.items() if outcome.verdict == Verdict.REFUTED else ():

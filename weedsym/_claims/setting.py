@@ -11,12 +11,13 @@ from weedsym._algebra import logic
 from weedsym._algebra.enclosures import Point, approximate, holds_at
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import Formula, all_of, conjuncts, symbols_of
-from weedsym._algebra.regions import THOROUGH, Empty, Finding, Region, Unknown, Witness
+from weedsym._algebra.regions import BRIEF, THOROUGH, Empty, Finding, Region, Unknown, Witness
 from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.sampling import simplest
 from weedsym._algebra.solutions import with_roots
-from weedsym._algebra.trees import by_name
+from weedsym._algebra.trees import by_name, nodes
 from weedsym._analysis.naming import Namer
+from weedsym._claims.cancelled import NOTHING, Cancelled
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._notation.prose import Line, joined, plain
@@ -25,10 +26,21 @@ _ROOT_SAMPLES = 12
 
 
 class Setting:
-    """The model's domain and the claim's hypotheses, over the symbols that the claim uses."""
+    """The model's domain and the claim's hypotheses, over the symbols that the claim uses.
 
-    def __init__(self, model: Model, given: Formula, symbols: Iterable[sp.Symbol]) -> None:
-        used = frozenset(symbols) | symbols_of(given)
+    `tacit` is the part of `given` that the claim does not state, and which its evidence must.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        given: Formula,
+        symbols: Iterable[sp.Symbol],
+        cancelled: Cancelled = NOTHING,
+        tacit: Formula = logic.TRUE,
+    ) -> None:
+        self.cancelled, self.tacit = cancelled, tacit
+        used = frozenset(symbols) | symbols_of(given) | symbols_of(cancelled.valued)
         named = definitions(used)
         used |= frozenset().union(*(symbols_of(definition.formula) for definition in named))
         self.model = model
@@ -81,10 +93,14 @@ class Setting:
 
     def find(self, failure: Formula) -> Finding:
         """A point where `failure` holds, as near the paper's own values as may be, or a proof that there is none."""
+        failure = all_of([failure, self.cancelled.valued])
         for point in islice(self.points(), 2):
             if holds_at(failure, point):
                 return self._polished(point, failure)
         finding = self.region.given(failure).search(THOROUGH)
+        if isinstance(finding, Unknown) and (narrowed := logic.map_atoms(failure, _with_its_value)) != failure:
+            # A pole that cancels over a common denominator leaves a point that is no witness, and blocks the proof.
+            finding = self.region.given(narrowed).search(BRIEF)
         if isinstance(finding, Empty):
             return finding
         if isinstance(finding, Witness):
@@ -116,6 +132,13 @@ class Setting:
         if changed == listed:
             return ("at ", *settings) if changed else ("everywhere",)
         return ("at the paper's values", *((" with ", *settings) if changed else ()))
+
+
+def _with_its_value(atom: logic.Sign) -> Formula:
+    parts = list(nodes(atom.expression))
+    if any(isinstance(part, sp.Piecewise) for part in parts):
+        return atom
+    return all_of([atom, *map(logic.no_pole, parts), *map(logic.own_domain, parts)])
 
 
 def shown(number: sp.Expr, point: Point, digits: int = 6) -> sp.Expr:

@@ -13,6 +13,7 @@ from weedsym._algebra.logic import Formula, all_of, atoms, negation, symbols_of
 from weedsym._algebra.powers import is_rational_formula
 from weedsym._algebra.regions import THOROUGH, Unknown, Witness
 from weedsym._algebra.roots import definitions
+from weedsym._algebra.trees import nodes
 from weedsym._claims.proofs import certificate, method
 from weedsym._claims.results import Outcome, Verdict
 from weedsym._claims.setting import Setting, shown
@@ -47,6 +48,7 @@ def confirmation(
     grounds: str, lines: tuple[Line, ...], instance: Formula, real: Formula, sides: Sequence[sp.Expr], setting: Setting
 ) -> Outcome:
     """A claim that is never false is confirmed if it is also true somewhere, and real wherever it should be."""
+    real, instance = all_of([real, setting.cancelled.real]), all_of([instance, setting.cancelled.valued])
     if not setting.region.proves(real, THOROUGH):
         return Outcome(
             Verdict.UNDECIDED, ("It is never false, but a root or logarithm in it may not be real throughout.",)
@@ -56,9 +58,9 @@ def confirmation(
         return Outcome(
             Verdict.UNDECIDED, ("It is never false, but no point was found at which it has a value and holds.",)
         )
-    poles = dict.fromkeys(pole for side in sides for pole in logic.poles(side))
-    gaps = [pole for pole in poles if not setting.region.proves(logic.nonzero(pole))]
-    limits = [logic.nonzero(pole) for pole in gaps]
+    finite = all_of([*map(logic.no_pole, nodes(*sides)), setting.cancelled.finite])
+    limits = [part for part in logic.conjuncts(finite) if not setting.region.proves(part)]
+    limits += logic.conjuncts(setting.tacit)
     # A hypothesis or a derived side that is not real somewhere leaves that part of the domain out.
     domain = setting.model._space.given(*(part for part in logic.conjuncts(setting.given) if is_rational_formula(part)))
     for side in [*sides, *(atom.expression for atom in atoms(setting.given) if not definitions(symbols_of(atom)))]:
@@ -67,7 +69,8 @@ def confirmation(
     if limits and length(all_of(limits)) <= _LONGEST_SHOWN:
         where = (", wherever ", logic.to_sympy(all_of(limits)))
     elif limits:
-        where = (", wherever it has a real value",)
+        tacit = (" and ", logic.to_sympy(setting.tacit)) if setting.tacit != logic.TRUE else ()
+        where = (", wherever it has a real value", *tacit)
     return Outcome(Verdict.CONFIRMED, (f"Proved: {grounds}", *where, "."), details=lines, certified=True)
 
 

@@ -1,0 +1,104 @@
+"""What a claim needs in order to have a value, where SymPy has simplified the trace of it away.
+
+As they are built, x/x becomes 1, and sqrt(x)^2 and exp(log(x)) become x. So the parts are read again, one by one.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.logic import Formula, all_of
+from weedsym._algebra.regions import Region
+from weedsym._algebra.trees import is_finite, nodes, symbols_in
+from weedsym._model.reading import Given, Vocabulary, read_expression
+from weedsym._notation.functions import OF_EXPRESSIONS
+from weedsym._notation.grammar import Node, syntax_tree
+from weedsym._notation.text import parse_expression
+
+_PARTIAL = (sp.Pow, sp.log, sp.tan, sp.Mod, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.LambertW)
+_CALLS = {"log": sp.log, "ln": sp.log, "log10": sp.log, "tan": sp.tan, "Mod": sp.Mod}
+_COMPOUND = ("sum", "product", "signed", "power", "superscript")
+
+
+@dataclass(frozen=True)
+class Cancelled:
+    finite: Formula = logic.TRUE
+    real: Formula = logic.TRUE
+
+    @property
+    def valued(self) -> Formula:
+        return all_of([self.finite, self.real])
+
+
+NOTHING = Cancelled()
+
+
+def together(parts: Iterable[Cancelled]) -> Cancelled:
+    listed = list(parts)
+    return Cancelled(all_of(part.finite for part in listed), all_of(part.real for part in listed))
+
+
+def cancelled(source: Given, built: Iterable[sp.Expr], vocabulary: Vocabulary, where: str) -> Cancelled:
+    """The conditions that `source` needs as it is written, and the expressions `built` from it no longer show."""
+    own = set(vocabulary.meanings.values())
+
+    def adopt(part: sp.Expr) -> sp.Expr:
+        return part if symbols_in(part) <= own else vocabulary.adopt(part, where)
+
+    left = _needs(nodes(*built))
+    lost: list[tuple[Formula, bool]] = []
+    for side, operations in _sides(source):
+        if written := _needs(kind(*map(adopt, parts), evaluate=False) for kind, parts in operations):
+            kept = dict.fromkeys(need for need in _needs(nodes(adopt(side))) if need in left)
+            shown = Region(all_of(need for need, _ in kept))
+            lost += [need for need in written if need not in kept and not shown.proves(need[0])]
+    return Cancelled(*(all_of(need for need, is_real in lost if is_real is kind) for kind in (False, True)))
+
+
+def _needs(parts: Iterable[sp.Basic]) -> dict[tuple[Formula, bool], None]:
+    """Each condition, and whether it is for being real rather than finite."""
+    found = (need for part in parts for need in ((logic.no_pole(part), False), (logic.own_domain(part), True)))
+    return dict.fromkeys(need for need in found if need[0] != logic.TRUE)
+
+
+def _sides(source: Given) -> Iterator[tuple[sp.Expr, list[tuple[type, tuple[sp.Expr, ...]]]]]:
+    """Each whole expression, with those of its operations that may have no value."""
+    if isinstance(source, str):
+        for node in _expressions(syntax_tree(source)):
+            yield parse_expression(source[node.start : node.end]), list(_operations(node, source))
+    elif isinstance(source, sp.Expr) and not source.is_Matrix:
+        side = read_expression(source) if is_finite(source) else sp.S.Zero
+        yield side, [(node.func, node.args) for node in nodes(side) if isinstance(node, _PARTIAL)]
+    elif isinstance(source, sp.logic.boolalg.Boolean):
+        yield from _sides(source.args)
+    elif isinstance(source, Iterable):
+        for part in source.items() if isinstance(source, Mapping) else source:
+            yield from _sides(part)
+
+
+def _expressions(node: Node) -> Iterator[Node]:
+    if node.kind in _COMPOUND or (node.kind == "call" and node.children[0].value in OF_EXPRESSIONS):
+        yield node
+    else:
+        for child in node.children:
+            yield from _expressions(child)
+
+
+def _operations(node: Node, text: str) -> Iterator[tuple[type, tuple[sp.Expr, ...]]]:
+    def read(part: Node) -> sp.Expr:
+        return parse_expression(part.value if part.kind == "SUPERSCRIPT" else text[part.start : part.end])
+
+    parts = node.children
+    if node.kind == "product":
+        divisors = (part for sign, part in zip(parts[1::2], parts[2::2], strict=True) if sign.kind == "OVER")
+        yield from ((sp.Pow, (read(part), sp.S.NegativeOne)) for part in divisors)
+    elif node.kind in ("power", "superscript"):
+        yield sp.Pow, (read(parts[0]), read(parts[-1]))
+    elif node.kind == "call" and parts[0].value == "sqrt":
+        yield sp.Pow, (read(parts[2]), sp.S.Half)
+    elif node.kind == "call" and parts[0].value in _CALLS:
+        yield _CALLS[parts[0].value], tuple(map(read, parts[2::2]))
+    for part in parts:
+        yield from _operations(part, text)
