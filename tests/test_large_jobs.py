@@ -18,7 +18,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import weedsym as ws
 from weedsym._algebra.limits import GaveUp, within
-from weedsym._numeric import compiling, memory
+from weedsym._numeric import memory
+from weedsym._numeric.machine_code import compiling
 from weedsym._numeric.systems import System
 
 LOGISTIC = ws.Map({"x": "r*x*(1 - x)"}, ["r > 0"], {"r": 3.9}, start={"x": 0.3})

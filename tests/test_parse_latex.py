@@ -10,8 +10,8 @@ import pytest
 import sympy as sp
 
 import weedsym as ws
-from weedsym._notation.latex import to_latex
 from weedsym._notation.latex_reading.reading import parse_chain
+from weedsym._notation.latex_writing.printer import to_latex
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE = ROOT.parent / "shared" / "cases" / "latex.json"

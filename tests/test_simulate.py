@@ -107,3 +107,10 @@ def test_a_failed_member_leaves_the_others_alone():
 def test_bad_input(change, message):
     with pytest.raises(ws.WeedsymError, match=message):
         ws.simulate(**{"model": HOLT, "start": [1], "until": 5} | change)
+
+
+def test_a_start_changes_the_models_own_wherever_one_is_taken():
+    model = ws.Map({"x": "x/2 + 1", "y": "y/4"}, start={"x": 2, "y": 1})
+    assert ws.simulate(model, {"y": 8}, 1).states.tolist() == [[2, 8], [2, 2]]
+    assert ws.periodic_orbit(model, {"y": 0}).point["x"] == pytest.approx(ws.periodic_orbit(model).point["x"])
+    assert ws.lyapunov(model, {"y": 8}, 100).largest == pytest.approx(np.log(0.5))

@@ -16,9 +16,9 @@ from ._analysis.schwarzian import schwarzian as schwarzian
 from ._analysis.sensitivity import effects as effects
 from ._analysis.sensitivity import elasticity as elasticity
 from ._analysis.sensitivity import sensitivity as sensitivity
-from ._analysis.sweeps import bifurcation as bifurcation
-from ._analysis.sweeps import stability_map as stability_map
-from ._analysis.sweeps_exponents import lyapunov as lyapunov
+from ._analysis.sweeps.bifurcation import bifurcation as bifurcation
+from ._analysis.sweeps.exponents import lyapunov as lyapunov
+from ._analysis.sweeps.stability_map import stability_map as stability_map
 from ._analysis.thresholds import thresholds as thresholds
 from ._claims.paper import Paper as Paper
 from ._errors import WeedsymError as WeedsymError

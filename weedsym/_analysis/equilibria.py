@@ -21,7 +21,7 @@ from weedsym._analysis.linearisation import raw_jacobian
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
-from weedsym._notation.notebook import in_notebook
+from weedsym._notation.latex_writing.notebook import in_notebook
 
 MOST_SPECIES = 10
 MOST_SYMBOLIC_SPECIES = 6

@@ -38,7 +38,7 @@ from weedsym._analysis.zero_powers import by_cases
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._model.reading import ByName, Given
-from weedsym._notation.notebook import in_notebook
+from weedsym._notation.latex_writing.notebook import in_notebook
 from weedsym._notation.printing import to_text
 from weedsym._notation.prose import Line, joined
 

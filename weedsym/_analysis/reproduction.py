@@ -31,7 +31,7 @@ from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
-from weedsym._notation.notebook import in_notebook
+from weedsym._notation.latex_writing.notebook import in_notebook
 from weedsym._notation.printing import to_text
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from weedsym._claims.paper import Paper
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.loading import MODEL_SUFFIXES
-from weedsym._model.programs import run_program
+from weedsym._model.python_files import run_program
 
 
 def _in_folder(folder: Path, models: bool = False) -> list[Path]:

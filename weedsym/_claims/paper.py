@@ -3,10 +3,8 @@
 A claim is read and validated where it is declared, so that an error points at its line. It is decided in `check`.
 """
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import sympy as sp
@@ -25,6 +23,7 @@ from weedsym._claims.table_reading import read_grid, read_table
 from weedsym._claims.table_slips import Pattern
 from weedsym._claims.tables import check_table
 from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.files import folder_of_caller
 from weedsym._model.manuscripts.manuscript import Manuscript
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given, read_expression, read_symbol
@@ -146,8 +145,7 @@ class Paper:
         A heading is a key of `derived`, a parameter, or listed in `ignore`. Parameter columns are exact, unless they
         are listed in `rounded` (True for all) or `at` gives their true values, one for each row.
         """
-        folder = Path(sys._getframe(1).f_globals.get("__file__", "")).parent
-        grid = read_grid(printed, folder, decimal)
+        grid = read_grid(printed, folder_of_caller(), decimal)
         table = read_table(label, grid, derived, self.model, self._vocabulary, at, rounded, ignore)
         self._checks.require_values(label, table.rows[0].values, [*table.outputs.values()])
         pattern, tolerance = Pattern(table), _tolerance(atol, rtol)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from weedsym._model.reading import ByName
-from weedsym._notation.notebook import in_notebook
+from weedsym._notation.latex_writing.notebook import in_notebook
 from weedsym._notation.prose import Line, plain
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from weedsym._cli.main import AS_EXPECTED, UNEXPECTED
 from weedsym._errors import WeedsymError
 from weedsym._model.loading import load, model_in
 from weedsym._model.models import Model
-from weedsym._model.programs import run_program
+from weedsym._model.python_files import run_program
 from weedsym._report.reports import Report, write_reports
 from weedsym._report.verdicts import tally
 

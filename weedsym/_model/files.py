@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import sys
 from pathlib import Path
 
 from weedsym._errors import WeedsymError
@@ -16,6 +17,11 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+
+
+def folder_of_caller() -> Path:
+    """Where a relative path starts: the folder of the file that called the function which calls this one."""
+    return Path(sys._getframe(2).f_globals.get("__file__", "")).parent
 
 
 def read_text(path: str | Path) -> str:

@@ -9,7 +9,7 @@ from weedsym._algebra.limits import GaveUp, within
 from weedsym._errors import WeedsymError
 from weedsym._model.files import decoded
 from weedsym._model.models import Model
-from weedsym._model.programs import run_program
+from weedsym._model.python_files import run_program
 from weedsym._model.sbml.flows import read_sbml
 from weedsym._model.toml_files import read_toml
 
@@ -38,8 +38,6 @@ def _parse(path: Path) -> Model:
         raise WeedsymError(f"{path} is too large to read: {error}. Keep only the part that is needed.") from None
     except WeedsymError as error:
         raise WeedsymError(f"{path}: {error}") from None
-    except (ArithmeticError, ValueError) as error:  # The domain is tried at points, where it may have no value.
-        raise WeedsymError(f"{path}: SymPy cannot evaluate a part of it ({error}). Simplify the domain.") from error
 
 
 def model_in(names: dict[str, Any], path: Path) -> Model:

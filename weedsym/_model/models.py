@@ -1,20 +1,31 @@
 """A model is an immutable value: equations, a domain and baseline values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.enclosures import bounds, holds_at
+from weedsym._algebra.enclosures import bounds
 from weedsym._algebra.logic import Formula, all_of, conjuncts, symbols_of
 from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import by_name, is_finite, nodes, substitute, symbols_in
 from weedsym._errors import WeedsymError
-from weedsym._model.reading import ByName, Given, Vocabulary, assumptions, read_conditions, read_expression, read_symbol
+from weedsym._model.domains import assigned, evaluating, is_empty, require_inside
+from weedsym._model.reading import (
+    ByName,
+    Given,
+    Vocabulary,
+    assumptions,
+    by_symbol,
+    items_of,
+    read_conditions,
+    read_expression,
+    read_symbol,
+)
 from weedsym._notation.forms import Next, Rate
-from weedsym._notation.notebook import in_notebook
+from weedsym._notation.latex_writing.notebook import in_notebook
 from weedsym._notation.printing import to_text
 
 
@@ -57,7 +68,7 @@ class Model:
         states = [read_symbol(key) for key in equations]
         if len({state.name for state in states}) < len(states):
             raise WeedsymError(f"A state has two equations among {to_text(tuple(states))}. Give each state one.")
-        groups = {read_symbol(key): read_expression(group) for key, group in _items(names, "names")}
+        groups = {read_symbol(key): read_expression(group) for key, group in items_of(names, "names")}
         sides = [read_expression(side) for side in equations.values()]
         condition = read_conditions(() if domain is None else domain)
         clock = [] if time is None else [read_symbol(time)]
@@ -73,14 +84,14 @@ class Model:
         named = {symbol.name for symbol in groups}
         self._vocabulary = Vocabulary({name: symbol for name, symbol in own.items() if name not in named})
         self.parameters = tuple(by_name(set(self._vocabulary.meanings.values()) - {*self.states, self.time}))
-        self.names = ByName({name: self._define(name, group) for name, group in groups.items()})
-        self.rhs = ByName({x: self._vocabulary.adopt(side, "") for x, side in zip(self.states, sides, strict=True)})
         self.nonnegative = bool(nonnegative)
-        signs = all_of(self._declared_sign(symbol) for symbol in declared)
-        self._set_domain(self._vocabulary.conditions(all_of([signs, condition]), "the domain"))
+        with evaluating():
+            self.names = ByName({name: self._define(name, group) for name, group in groups.items()})
+            self.rhs = ByName({x: self._vocabulary.adopt(side, "") for x, side in zip(self.states, sides, strict=True)})
+            signs = all_of(self._declared_sign(symbol) for symbol in declared)
+            self._set_domain(self._vocabulary.conditions(all_of([signs, condition]), "the domain"))
         self.values = ByName(self._read_values(values))
-        first = {self._vocabulary.symbol(key, self.states, "state"): value for key, value in _items(start, "start")}
-        self.start = ByName(self._read_values(first, starts=True))
+        self.start = ByName(self._read_values(self._by_state(start), starts=True))
 
     def _define(self, name: sp.Symbol, group: sp.Expr) -> sp.Expr:
         meaning = self._vocabulary.adopt(group, f"the definition of {name}")
@@ -97,47 +108,61 @@ class Model:
         return logic.nonnegative(symbol) if self.nonnegative or symbol.is_nonnegative else logic.TRUE
 
     def _set_domain(self, condition: Formula) -> None:
-        on_states = [part for part in conjuncts(condition) if symbols_of(part) & set(self.states)]
+        on_states = [part for part in conjuncts(condition) if not symbols_of(part).isdisjoint(self.states)]
         self._state_condition = all_of(on_states)
         integers = frozenset(parameter for parameter in self.parameters if parameter.is_integer)
         self._region = Region(all_of(part for part in conjuncts(condition) if part not in on_states), integers)
-        if condition == logic.FALSE or self._space.is_empty():
+        if condition == logic.FALSE or is_empty(self._space.condition):
             shown = "" if condition == logic.FALSE else f" ({to_text(logic.to_sympy(condition))})"
             raise WeedsymError(
                 f"The domain is empty: nothing meets all its conditions{shown}. "
                 "Look for two that contradict each other, or a symbol's own assumptions."
             )
 
+    def _by_parameter(self, values: Given, argument: str = "values") -> dict[sp.Symbol, Given]:
+        return by_symbol(values, self.parameters, "parameter", argument)
+
+    def _by_state(self, values: Given, argument: str = "start") -> dict[sp.Symbol, Given]:
+        return by_symbol(values, self.states, "state", argument)
+
+    def _all_values(self, values: Given, apart_from: Collection[sp.Symbol] = ()) -> dict[sp.Symbol, Given]:
+        """Something for each parameter, in order: the baseline, as changed by `values`."""
+        given = {**self.values, **self._by_parameter(values)}
+        wanted = [parameter for parameter in self.parameters if parameter not in apart_from]
+        if missing := [parameter.name for parameter in wanted if parameter not in given]:
+            raise WeedsymError(
+                f"No value for {', '.join(missing)}. Add it to the model's values, or give values={{...}}."
+            )
+        return {parameter: given[parameter] for parameter in wanted}
+
+    @evaluating()
     def _read_values(self, values: Mapping[Given, Given] | None, starts: bool = False) -> dict[sp.Symbol, sp.Expr]:
         """Numbers for some parameters, which must leave the domain not empty."""
         among = self.states + self.parameters if starts else self.parameters
-        read = {}
-        for key, value in _items(values, "values"):
-            symbol, number = self._vocabulary.symbol(key, among, "parameter"), read_expression(value)
+        read = {x: read_expression(value) for x, value in by_symbol(values, among, "parameter", "values").items()}
+        for symbol, number in read.items():
             if symbols_in(number) or bounds(number) is None:
                 raise WeedsymError(f"The value of {symbol} must be a real number, not {to_text(number)}.")
             if symbol in self._region.integers and not number.is_Integer:
                 raise WeedsymError(f"{symbol} is declared an integer, so it cannot be {to_text(number)}.")
-            read[symbol] = number
-        for part in conjuncts(self._space.condition):
-            if symbols_of(part) <= set(read) and holds_at(part, read) is not True:
-                raise WeedsymError(
-                    f"{_shown(read, symbols_of(part))} is outside the domain, which needs {_said(part)}."
-                )
-        if set(self.parameters) - set(read) and read and Region(logic.at(self._space.condition, read)).is_empty():
-            raise WeedsymError(f"{_shown(read, set(read))} is outside the domain, whatever the other parameters are.")
+        require_inside(self._space.condition, read)
+        if set(self.parameters) - set(read) and read and is_empty(logic.at(self._space.condition, read)):
+            raise WeedsymError(f"{assigned(read)} is outside the domain, whatever the other parameters are.")
         return read
 
     def at(self, values: Mapping[Given, Given]) -> Self:
         """The model with these parameters fixed. Their names still read as the numbers."""
-        fixed = self._read_values(values)
+        return self._fixed(self._read_values(values))
+
+    @evaluating()
+    def _fixed(self, fixed: dict[sp.Symbol, sp.Expr]) -> Self:
         model = object.__new__(type(self))
         model.states, model.time, model.nonnegative, model.start = self.states, self.time, self.nonnegative, self.start
         model.parameters = tuple(parameter for parameter in self.parameters if parameter not in fixed)
         model.rhs = ByName({state: substitute(side, fixed) for state, side in self.rhs.items()})
         for state, side in model.rhs.items():
             if not is_finite(side) or sp.I in nodes(side):
-                raise WeedsymError(f"The equation for {state} has no real value at {_shown(fixed, set(fixed))}.")
+                raise WeedsymError(f"The equation for {state} has no real value at {assigned(fixed)}.")
         meanings = {name: substitute(meaning, fixed) for name, meaning in self._vocabulary.meanings.items()}
         model._vocabulary, model._source = Vocabulary(meanings), (self, fixed)
         model.names = ByName({name: meanings[name.name] for name in self.names if symbols_in(meanings[name.name])})
@@ -232,17 +257,3 @@ def require_model(model: Any, autonomous_for: str = "") -> Model:
             "Use periodic_orbit(model, ...) for its cycles and invasion exponents, or analyse averaged(model)."
         )
     return model
-
-
-def _items(mapping: Any, name: str) -> Iterable[tuple[Any, Any]]:
-    if mapping is not None and not isinstance(mapping, Mapping):
-        raise WeedsymError(f"`{name}` must be a dictionary, not {type(mapping).__name__}.")
-    return (mapping or {}).items()
-
-
-def _shown(values: Mapping[sp.Symbol, sp.Expr], symbols: Iterable[sp.Symbol]) -> str:
-    return ", ".join(f"{symbol} = {to_text(values[symbol])}" for symbol in by_name(set(symbols)))
-
-
-def _said(condition: Formula) -> str:
-    return to_text(logic.to_sympy(condition))

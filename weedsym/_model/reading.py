@@ -68,6 +68,25 @@ def read_symbol(key: Given) -> sp.Symbol:
     return symbol
 
 
+def items_of(mapping: Given, argument: str) -> Iterable[tuple[Given, Given]]:
+    if mapping is not None and not isinstance(mapping, Mapping):
+        raise WeedsymError(f"`{argument}` must be a dictionary, not {type(mapping).__name__}.")
+    return (mapping or {}).items()
+
+
+def by_symbol(mapping: Given, among: Iterable[sp.Symbol], kind: str, argument: str) -> dict[sp.Symbol, Given]:
+    """A user's dictionary, with each key as the symbol that it names."""
+    known = {symbol.name: symbol for symbol in among}
+    return {_named(key, known, kind): value for key, value in items_of(mapping, argument)}
+
+
+def _named(key: Given, known: Mapping[str, sp.Symbol], kind: str) -> sp.Symbol:
+    name = key if isinstance(key, str) and key in known else read_symbol(key).name
+    if name not in known:
+        raise unknown_name(kind, name, known)
+    return known[name]
+
+
 def assumptions(symbol: sp.Symbol) -> Formula:
     """What the symbol's own declaration says of its sign."""
     ruled_out = {1: symbol.is_positive, 0: symbol.is_zero, -1: symbol.is_negative}
@@ -104,11 +123,7 @@ class Vocabulary:
         return Vocabulary({symbol.name: symbol for symbol in symbols} | self.meanings)
 
     def symbol(self, key: Given, among: Iterable[sp.Symbol], kind: str) -> sp.Symbol:
-        known = {symbol.name: symbol for symbol in among}
-        name = key if isinstance(key, str) and key in known else read_symbol(key).name
-        if name not in known:
-            raise unknown_name(kind, name, known)
-        return known[name]
+        return _named(key, {symbol.name: symbol for symbol in among}, kind)
 
     def adopt(self, expression: sp.Expr, where: str) -> sp.Expr:
         """The expression in this vocabulary's own symbols."""

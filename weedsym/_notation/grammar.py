@@ -1,13 +1,8 @@
 """Tokens to a syntax tree. Expressions and conditions share one grammar, since a bracket may open either."""
 
-from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
-
+from weedsym._notation.parsing import Node, parse
 from weedsym._notation.source import shorten, unreadable
-from weedsym._notation.tokens import Token, tokenize
-
-if TYPE_CHECKING:
-    from lark import Lark
+from weedsym._notation.tokens import tokenize
 
 _GRAMMAR = """
 ?equivalence: implication (IFF implication)*
@@ -30,47 +25,14 @@ call: FUNCTION OPEN equivalence (NEXT equivalence)* CLOSE
 """
 
 
-class Node(NamedTuple):
-    """A rule of the grammar, in lower case, or a token, in capitals. Operators stay among the children."""
-
-    kind: str
-    value: str
-    start: int
-    end: int
-    children: tuple["Node", ...] = ()
-
-
 def syntax_tree(text: str) -> Node:
-    import lark
+    def refuse(token: Node, expected: set[str]) -> Exception:
+        return unreadable(text, token.start, _unexpected(text, token, expected))
 
-    parser = _parser().parse_interactive()
-    for token in [*tokenize(text), Token("$END", "", len(text), len(text))]:
-        try:
-            tree = parser.feed_token(lark.Token(token.kind, Node(*token)))
-        except lark.UnexpectedToken as error:
-            raise unreadable(text, token.start, _unexpected(text, token, error.expected)) from None
-    return _node(tree)
+    return parse(_GRAMMAR, "equivalence", text, tokenize(text), refuse)
 
 
-@cache
-def _parser() -> "Lark":
-    from lark import Lark, Transformer, Tree
-
-    class ToNodes(Transformer):
-        def __default__(self, data: str, children: list[Any], meta: Any) -> Any:
-            if data.startswith("_"):  # Lark's own rules for repetition, which it splices into their parent.
-                return Tree(data, children)
-            nodes = tuple(map(_node, children))
-            return Node(str(data), "", nodes[0].start, nodes[-1].end, nodes)
-
-    return Lark(_GRAMMAR, start="equivalence", parser="lalr", lexer="basic", transformer=ToNodes())
-
-
-def _node(part: Any) -> Node:
-    return part if isinstance(part, Node) else part.value
-
-
-def _unexpected(text: str, token: Token, expected: set[str]) -> str:
+def _unexpected(text: str, token: Node, expected: set[str]) -> str:
     written = shorten(text[token.start : token.end])
     if "NUMBER" in expected:
         return "A number, a name or a bracket is missing" + (f" before {written!r}." if written else ".")

@@ -7,7 +7,7 @@ if a bare name stands on each side of it.
 from dataclasses import dataclass
 from itertools import pairwise
 
-from weedsym._notation.grammar import Node
+from weedsym._notation.parsing import Node
 from weedsym._notation.source import shorten, unreadable
 
 _DIRECTIONS = {"<": "up", "<=": "up", ">": "down", ">=": "down"}

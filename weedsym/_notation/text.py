@@ -9,10 +9,11 @@ from sympy.logic.boolalg import Boolean
 from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
 from weedsym._notation.functions import CONNECTIVES, FUNCTIONS, OF_PAIRS, RELATIONS
-from weedsym._notation.grammar import Node, syntax_tree
+from weedsym._notation.grammar import syntax_tree
 from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LENGTH, MAX_LIST, MAX_NESTING
 from weedsym._notation.lists import Chain, chains
 from weedsym._notation.names import plain_name
+from weedsym._notation.parsing import Node
 from weedsym._notation.source import shorten, unreadable
 
 _CONNECTIVES = {"conjunction": sp.And, "disjunction": sp.Or, "implication": sp.Implies, "equivalence": sp.Equivalent}

@@ -3,18 +3,10 @@
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
-from typing import NamedTuple
 
 from weedsym._notation.functions import FUNCTIONS, OF_PAIRS
+from weedsym._notation.parsing import Node
 from weedsym._notation.source import shorten, unreadable
-
-
-class Token(NamedTuple):
-    kind: str
-    value: str
-    start: int
-    end: int
-
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _SPELLINGS = {
@@ -63,19 +55,19 @@ _HINTS = {
 _CLOSERS = {"(": ")", "[": "]"}
 
 
-def tokenize(text: str) -> list[Token]:
+def tokenize(text: str) -> list[Node]:
     """The tokens, with a BESIDE for each unwritten product and a NEXT between a function's arguments."""
-    tokens: list[Token] = []
+    tokens: list[Node] = []
     for token in _scan(text):
         if tokens and token.value == "(" and tokens[-1].kind == "NAME" and tokens[-1].value in FUNCTIONS:
             tokens[-1] = tokens[-1]._replace(kind="FUNCTION")
         elif tokens and _is_product(text, tokens[-1], token):
-            tokens.append(Token("BESIDE", "", token.start, token.start))
+            tokens.append(Node("BESIDE", "", token.start, token.start))
         tokens.append(token)
     return list(_with_separators(text, tokens))
 
 
-def _scan(text: str) -> Iterator[Token]:
+def _scan(text: str) -> Iterator[Node]:
     position = 0
     while position < len(text):
         match = _TOKEN.match(text, position)
@@ -83,11 +75,11 @@ def _scan(text: str) -> Iterator[Token]:
             hint = _HINTS.get(text[position], "Remove it, or write it with + - * / ^ and plain names.")
             raise unreadable(text, position, f"{text[position]!r} has no meaning here. {hint}")
         if match.lastgroup != "SPACE":
-            yield Token(_KINDS.get(match[0], str(match.lastgroup)), match[0].translate(_TO_ASCII), *match.span())
+            yield Node(_KINDS.get(match[0], str(match.lastgroup)), match[0].translate(_TO_ASCII), *match.span())
         position = match.end()
 
 
-def _is_product(text: str, left: Token, right: Token) -> bool:
+def _is_product(text: str, left: Node, right: Node) -> bool:
     """Whether two neighbours multiply. Two values that do not plainly do so are refused."""
     if left.kind not in ("NUMBER", "NAME", "CLOSE", "SUPERSCRIPT"):
         return False
@@ -117,9 +109,9 @@ def _not_a_function(name: str, bracket: str) -> str:
     return f"Unknown function {name!r}.{advice} For a product, write {name}*(…)."
 
 
-def _with_separators(text: str, tokens: list[Token]) -> Iterator[Token]:
+def _with_separators(text: str, tokens: list[Node]) -> Iterator[Node]:
     """Match the brackets, and tell the commas between arguments from those of a list of names."""
-    opened: list[tuple[Token, str]] = []
+    opened: list[tuple[Node, str]] = []
     for index, token in enumerate(tokens):
         owner = opened[-1][1] if opened else ""
         if token.kind == "OPEN":
@@ -140,7 +132,7 @@ def _with_separators(text: str, tokens: list[Token]) -> Iterator[Token]:
         raise unreadable(text, bracket.start, reason)
 
 
-def _check_closes(text: str, opener: Token | None, closer: Token) -> None:
+def _check_closes(text: str, opener: Node | None, closer: Node) -> None:
     if opener is None:
         raise unreadable(text, closer.start, f"This {closer.value!r} closes nothing. Remove it, or open it.")
     if closer.value != _CLOSERS[opener.value]:
@@ -148,9 +140,9 @@ def _check_closes(text: str, opener: Token | None, closer: Token) -> None:
         raise unreadable(text, closer.start, reason)
 
 
-def _refuse_decimal_comma(text: str, around: list[Token]) -> None:
+def _refuse_decimal_comma(text: str, around: list[Node]) -> None:
     match around:
-        case [Token("NUMBER", whole, _, end), comma, Token("NUMBER", part, start, _)] if start == end + 1:
+        case [Node("NUMBER", whole, _, end), comma, Node("NUMBER", part, start, _)] if start == end + 1:
             mend = shorten(f"{whole}.{part}")
             reason = f"For a decimal, write {mend}. Write thousands with no comma, and a list with a space."
             raise unreadable(text, comma.start, reason)

@@ -14,7 +14,7 @@ from weedsym._numeric.lambdas import lambdified
 
 Table: TypeAlias = Mapping[sp.Symbol, Any]  # An array of floats for each symbol. They broadcast.
 
-_COMPARISONS = {-1: np.less, 0: np.equal, 1: np.greater}
+_COMPARISONS = {-1: np.less, 1: np.greater}
 
 
 class Evaluator:
@@ -33,7 +33,7 @@ class Evaluator:
         with np.errstate(all="ignore"):
             found = self._function(*(table[symbol] for symbol in self.symbols))
         values = dict(zip(self._parts, map(_real, found), strict=True))
-        return [_holds(entry, values) if isinstance(entry, Formula) else values[entry] for entry in self._entries]
+        return [holds(entry, values) if isinstance(entry, Formula) else values[entry] for entry in self._entries]
 
 
 def same_sign(expression: sp.Expr) -> sp.Expr:
@@ -70,12 +70,13 @@ def _real(value: Any) -> Any:
     return np.where(array.imag == 0, array.real, np.nan) if array.dtype.kind == "c" else array.astype(float, copy=False)
 
 
-def _holds(condition: Formula, values: Mapping[sp.Expr, Any]) -> Any:
+def holds(condition: Formula, values: Mapping[sp.Expr, Any], rounding: float = 0.0) -> Any:
+    """Where the condition holds, given the values of its expressions. Up to `rounding`, a value may pass for zero."""
     if isinstance(condition, logic.Sign):
-        return reduce(
-            np.logical_or, (_COMPARISONS[sign](values[condition.expression], 0) for sign in condition.allowed)
-        )
-    parts = (_holds(part, values) for part in condition.parts)
+        value = values[condition.expression]
+        tests = (_COMPARISONS[sign](value, 0) if sign else np.abs(value) <= rounding for sign in condition.allowed)
+        return reduce(np.logical_or, tests)
+    parts = (holds(part, values, rounding) for part in condition.parts)
     if isinstance(condition, logic.AllOf):
         return reduce(np.logical_and, parts, np.True_)
     return reduce(np.logical_or, parts, np.False_)

@@ -18,9 +18,9 @@ from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
 from weedsym._notation.text import parse_expression
-from weedsym._numeric.arrays import Evaluator, Table, shape_of, stacked
-from weedsym._numeric.branches import Branches
-from weedsym._numeric.inputs import floats
+from weedsym._numeric.arrays import Evaluator, Table, stacked
+from weedsym._numeric.inputs import common_shape, floats, is_whole
+from weedsym._numeric.roots.branches import Branches
 
 
 class NumericFunction:
@@ -62,8 +62,8 @@ class NumericFunction:
     def __call__(self, /, *unnamed: Any, **given: Any) -> Any:
         if unnamed:
             raise WeedsymError(f"Give the arguments by name. This function depends on: {', '.join(self.arguments)}.")
-        table, shape = self.read(given)
-        exists, values = self.on_branches(table, shape)
+        table, shape = self._read(given)
+        exists, values = self._on_branches(table, shape)
         if len(values) > 1:
             values = self._agreed(exists, values, table)
         return values[0].reshape((*shape, *self.shape))[()]
@@ -73,7 +73,7 @@ class NumericFunction:
         numbers = self._fixed | {symbol.name: value for symbol, value in self._model.values.items()}
         return {name: np.float64(approximate(value)) for name, value in numbers.items()}
 
-    def read(self, given: Mapping[str, Given]) -> tuple[Table, tuple[int, ...]]:
+    def _read(self, given: Mapping[str, Given]) -> tuple[Table, tuple[int, ...]]:
         """The arrays that are needed, and the shape of all that were given."""
         for name in given:
             if name not in self._known:
@@ -83,16 +83,9 @@ class NumericFunction:
             raise WeedsymError(
                 f"No value for {', '.join(missing)}. Give each by name, or add it to the model's values."
             )
-        try:
-            shape = shape_of(arrays)
-        except ValueError:
-            shapes = ", ".join(f"{name} has {array.shape}" for name, array in arrays.items() if array.ndim)
-            raise WeedsymError(
-                f"The shapes do not broadcast: {shapes}. For a grid, give one as array[:, None]."
-            ) from None
-        return {symbol: arrays[symbol.name] for symbol in self._needed}, shape
+        return {symbol: arrays[symbol.name] for symbol in self._needed}, common_shape(arrays)
 
-    def on_branches(self, table: Table, shape: tuple[int, ...]) -> tuple[Any, Any]:
+    def _on_branches(self, table: Table, shape: tuple[int, ...]) -> tuple[Any, Any]:
         """For each choice of roots, whether it exists (choice, batch…), and the values (choice, batch…, entry)."""
         table, exists, whole = dict(table), np.array(True), shape
         for branches in self._roots:
@@ -154,13 +147,13 @@ def numeric(expression: Given, model: Model, *, branch: int | None = None) -> Nu
     Where it has several values, `branch` must say which: 0 for the lowest, -1 for the highest.
     """
     require_model(model)
-    if branch is not None and (isinstance(branch, bool) or not isinstance(branch, int | np.integer)):
+    if branch is not None and not is_whole(branch):
         raise WeedsymError(
             f"`branch` counts roots from 0 for the lowest, or -1 for the highest. It cannot be {branch!r}."
         )
     where: Formula = logic.TRUE
     if hasattr(expression, "point") and hasattr(expression, "exists"):
-        expression, where = expression.point, existence(expression, model)
+        expression, where = expression.point, _existence(expression, model)
     items, shape = _flattened(expression)
     entries = [_entry(item, model) for item in items]
     if len({isinstance(entry, Formula) for entry in entries}) > 1:
@@ -171,7 +164,19 @@ def numeric(expression: Given, model: Model, *, branch: int | None = None) -> Nu
     return function
 
 
-def existence(equilibrium: Any, model: Model) -> Formula:
+def at_each_root(entry: sp.Expr | Formula, equilibrium: Any, given: Mapping[str, Given]) -> tuple[Any, Any]:
+    """Where each root of the equilibrium exists, and the entry's value there. Both are shaped (root, batch…)."""
+    function = NumericFunction(equilibrium.model, [entry], (), _existence(equilibrium, equilibrium.model))
+    exists, values = function._on_branches(*function._read(given))
+    return exists, values[..., 0]
+
+
+def in_domain(model: Model, given: Mapping[str, Given]) -> Any:
+    """Where the parameters meet the domain's conditions."""
+    return NumericFunction(model, [model._region.condition], ())(**given)
+
+
+def _existence(equilibrium: Any, model: Model) -> Formula:
     """`exists` was simplified under the domain, and says nothing outside it."""
     exists = model._vocabulary.conditions(equilibrium.exists, "the equilibrium")
     point = [model._vocabulary.adopt(value, "the equilibrium") for value in equilibrium.point.values()]

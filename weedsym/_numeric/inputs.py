@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,13 @@ import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import approximate
-from weedsym._algebra.logic import Formula, conjuncts, symbols_of
+from weedsym._algebra.logic import conjuncts, symbols_of
 from weedsym._algebra.trees import by_name
 from weedsym._errors import WeedsymError
-from weedsym._model.models import Model, _items, _said
+from weedsym._model.domains import outside
+from weedsym._model.models import Model
 from weedsym._model.reading import Given, read_expression
+from weedsym._numeric.arrays import holds, shape_of
 from weedsym._numeric.lambdas import lambdified
 from weedsym._numeric.memory import require_room
 from weedsym._numeric.systems import Floats
@@ -37,14 +38,25 @@ def floats(value: Given, what: str) -> Floats:
     return array.astype(float, copy=False)
 
 
+def is_whole(value: Given, least: float = -math.inf, most: float = math.inf) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool) and bool(least <= value <= most)
+
+
+def common_shape(arrays: Mapping[Any, Floats]) -> tuple[int, ...]:
+    try:
+        return shape_of(arrays)
+    except ValueError:
+        shapes = ", ".join(f"{name} has {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise WeedsymError(f"The shapes do not broadcast: {shapes}. For a grid, give one as array[:, None].") from None
+
+
 def start_by_state(model: Model, start: Given) -> dict[sp.Symbol, Given]:
-    """None for the model's own, a dictionary, one entry for each state, or an array whose last axis is the state."""
+    """Changes to the model's own, or one entry for each state, or an array whose last axis is the state."""
     if start is None and not model.start:
         raise WeedsymError(f"No start is known. Give start={{'{model.states[0]}': ...}}, here or in the model.")
-    start = model.start if start is None else start
     count, listing = len(model.states), ", ".join(map(str, model.states))
-    if isinstance(start, Mapping):
-        read = {model._vocabulary.symbol(key, model.states, "state"): value for key, value in start.items()}
+    if start is None or isinstance(start, Mapping):
+        read = {**model.start, **model._by_state(start)}
         if missing := [state.name for state in model.states if state not in read]:
             raise WeedsymError(f"The start has no value for {', '.join(missing)}. Give one for each of {listing}.")
         return {state: read[state] for state in model.states}
@@ -61,6 +73,10 @@ def start_by_state(model: Model, start: Given) -> dict[sp.Symbol, Given]:
     return dict(zip(model.states, entries, strict=True))
 
 
+def read_starts(model: Model, start: Given) -> dict[sp.Symbol, Floats]:
+    return {state: floats(value, f"The start of {state}") for state, value in start_by_state(model, start).items()}
+
+
 def read_members(model: Model, start: Given, values: Given) -> tuple[tuple[int, ...], list[Floats], list[Floats]]:
     """The shape of the batch, the starts and the parameters. Each array broadcasts to that shape."""
     shape, read = read_arrays(model, start, values)
@@ -70,18 +86,9 @@ def read_members(model: Model, start: Given, values: Given) -> tuple[tuple[int, 
 
 def read_arrays(model: Model, start: Given, values: Given) -> tuple[tuple[int, ...], dict[sp.Symbol, Floats]]:
     """The shape of the batch, and an array for each state and then each parameter, not yet held against the domain."""
-    changed = {model._vocabulary.symbol(k, model.parameters, "parameter"): v for k, v in _items(values, "values")}
-    given = {**model.values, **changed}
-    if missing := [parameter.name for parameter in model.parameters if parameter not in given]:
-        raise WeedsymError(f"No value for {', '.join(missing)}. Add it to the model's values, or give values={{...}}.")
-    read = {x: floats(value, f"The start of {x}") for x, value in start_by_state(model, start).items()}
-    read |= {parameter: floats(given[parameter], f"The value of {parameter}") for parameter in model.parameters}
-    try:
-        shape = np.broadcast_shapes(*(array.shape for array in read.values()))
-    except ValueError:
-        shapes = ", ".join(f"{symbol} has {array.shape}" for symbol, array in read.items() if array.ndim)
-        raise WeedsymError(f"The shapes do not broadcast: {shapes}. For a grid, give one as array[:, None].") from None
-    return shape, read
+    given = model._all_values(values)
+    read = read_starts(model, start) | {p: floats(value, f"The value of {p}") for p, value in given.items()}
+    return common_shape(read), read
 
 
 def require_domain(model: Model, read: Mapping[sp.Symbol, Floats], shape: tuple[int, ...]) -> None:
@@ -103,25 +110,16 @@ def _require_slab(model: Model, read: Mapping[sp.Symbol, Floats]) -> None:
     with np.errstate(all="ignore"):
         numbers = dict(zip(sides, evaluate(*read.values()), strict=True))
     for part in conjuncts(model._space.condition):
-        if not np.all(inside := _holds(part, numbers)):
-            shape = np.broadcast_shapes(*(array.shape for array in read.values()))
+        if not np.all(inside := holds(part, numbers, _ROUNDING)):
+            shape = shape_of(read)
             member = np.unravel_index(np.argmin(np.broadcast_to(inside, shape)), shape)
             shown = ", ".join(f"{x} = {np.broadcast_to(read[x], shape)[member]:g}" for x in by_name(symbols_of(part)))
-            raise WeedsymError(f"{shown} is outside the domain, which needs {_said(part)}.")
-
-
-def _holds(condition: Formula, numbers: Mapping[sp.Expr, Any]) -> Any:
-    if isinstance(condition, logic.Sign):
-        value = numbers[condition.expression]
-        tests = [value * sign > 0 if sign else np.abs(value) < _ROUNDING for sign in condition.allowed]
-        return reduce(np.logical_or, tests)
-    parts = np.broadcast_arrays(*(_holds(part, numbers) for part in condition.parts))
-    return np.all(parts, axis=0) if isinstance(condition, logic.AllOf) else np.any(parts, axis=0)
+            raise outside(shown, part)
 
 
 def read_times(model: Model, until: Given, keep: int | None, orbits: int = 1) -> Any:
     """The times to record, if so many orbits fit in memory. Those that `keep` drops are never built."""
-    if keep is not None and (isinstance(keep, bool) or not isinstance(keep, int | np.integer) or keep < 1):
+    if keep is not None and not is_whole(keep, 1):
         raise WeedsymError(f"`keep` is how many of the last times to hold: a whole number from 1, not {keep!r}.")
     times = floats(until, "`until`")
     if times.ndim > 1 or times.min() < 0 or (np.diff(times.ravel()) <= 0).any():

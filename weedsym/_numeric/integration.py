@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from weedsym._numeric.stepping import Lost
-from weedsym._numeric.systems import Floats, System
+from weedsym._numeric.systems import Floats, Progress, System
 
 Rate: TypeAlias = Callable[[float, Floats], Floats]
 
@@ -33,7 +33,7 @@ def integrate(
     times: Floats,
     rtol: float,
     most_steps: float = math.inf,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress = None,
 ) -> Floats:
     rhs, slopes, count = system.rhs, system.jacobian, len(start)
 

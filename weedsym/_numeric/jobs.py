@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from weedsym._model.models import Model
-from weedsym._numeric.compiling import least_work
 from weedsym._numeric.integration import Long, floors, integrate, longest_step
+from weedsym._numeric.machine_code.compiling import least_work
 from weedsym._numeric.programs import Program
 from weedsym._numeric.runge_kutta import integrate_many
 from weedsym._numeric.stepping import Lost, step_many

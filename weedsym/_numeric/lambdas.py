@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -53,19 +54,33 @@ def straight_line(
 
 
 def lambdified(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> Callable[..., list[Any]]:
-    """A function of the symbols, in order. They are renamed first, so no user's text reaches the code."""
-    names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
-    assignments, results = straight_line(expressions, names)
+    """A function of an array for each symbol, in order."""
     printer = _Printer({"fully_qualified_modules": False, "inline": True, "order": "none", "strict": True})
     # Given the name "numpy", SymPy would import every part of NumPy. The printer imports what it uses.
-    return sp.lambdify(
-        list(names.values()),
-        results,
-        [{"lambert": _lambert}],
-        printer,
-        cse=lambda _: (assignments, results),
-        docstring_limit=0,
-    )
+    return _function(expressions, symbols, [{"lambert": _lambert}], printer)
+
+
+def of_floats(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> Callable[..., Any]:
+    """The same for single numbers. `math` is several times faster on them, but raises where NumPy gives inf or NaN."""
+    fast, careful = _function(expressions, symbols, "math"), cache(lambda: lambdified(expressions, symbols))
+
+    def evaluate(*numbers: float) -> Any:
+        try:
+            return np.array(fast(*numbers), dtype=float)
+        except (ArithmeticError, ValueError, TypeError, NameError):
+            with np.errstate(all="ignore"):
+                return np.array(careful()(*np.array(numbers, dtype=float)), dtype=float)
+
+    return evaluate
+
+
+def _function(
+    expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol], modules: Any, printer: NumPyPrinter | None = None
+) -> Callable[..., list[Any]]:
+    """The symbols are renamed first, so no user's text reaches the code."""
+    names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
+    steps = straight_line(expressions, names)
+    return sp.lambdify(list(names.values()), steps[1], modules, printer, cse=lambda _: steps, docstring_limit=0)
 
 
 class _Printer(NumPyPrinter):

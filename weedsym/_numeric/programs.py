@@ -19,7 +19,8 @@ from weedsym._algebra.folding import unfold
 from weedsym._algebra.trees import nodes, symbols_in
 from weedsym._numeric.lambdas import lambdified
 
-JUMPS = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside, sp.Mod, sp.Rel)
+STEPS = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
+JUMPS = (*STEPS, sp.Mod, sp.Rel)
 
 _LONGEST_LINE = 150  # Python's compiler recurses on brackets.
 _HIGHEST_MULTIPLIED = 16

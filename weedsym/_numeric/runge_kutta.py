@@ -10,9 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from weedsym._numeric import kernels
-from weedsym._numeric.compiling import SLICE, compiled
-from weedsym._numeric.kernels import CLOCK, CURVE, DEGREE, HEAD, LAST, MOST_STRAIN, ROW, STAGES, STEP, STRAIN, TIME
+from weedsym._numeric.machine_code import kernels
+from weedsym._numeric.machine_code.compiling import SLICE, compiled
+from weedsym._numeric.machine_code.kernels import (
+    CLOCK,
+    CURVE,
+    DEGREE,
+    HEAD,
+    LAST,
+    MOST_STRAIN,
+    ROW,
+    STAGES,
+    STEP,
+    STRAIN,
+    TIME,
+)
 from weedsym._numeric.programs import Program
 from weedsym._numeric.systems import Floats
 

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from itertools import chain
@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from weedsym._numeric.jobs import Job
-from weedsym._numeric.kernels import LANES
-from weedsym._numeric.systems import Floats
+from weedsym._numeric.machine_code.kernels import LANES
+from weedsym._numeric.systems import Floats, Progress
 
 _WIDEST = {"map": 12_288, "flow": 2_048}  # Members in a piece, whose temporary arrays should stay in the cache.
 _TASKS, _MOST_SENT = 64, 2**21  # An executor gets about so many tasks, each with a result of at most so many numbers.
@@ -111,7 +111,7 @@ def _on_executor(job: Job, pieces: Iterable[tuple[list[Any], Floats, Floats]], e
             future.cancel()
 
 
-def finish(steps: Any, total: float, progress: Callable[[float], None] | None) -> None:
+def finish(steps: Any, total: float, progress: Progress) -> None:
     """Run the steps to their end, and report each further thousandth. The caller reports 1."""
     done = reported = 0.0
     with closing(steps):

@@ -1,11 +1,11 @@
 """Orbits of a map or flow, one or a batch."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -18,9 +18,7 @@ from weedsym._numeric.integration import Long, integrate
 from weedsym._numeric.jobs import Job, is_long_map, most_flow_steps
 from weedsym._numeric.scheduling import finish, in_threads, run_batch
 from weedsym._numeric.stepping import step_one
-from weedsym._numeric.systems import Floats, System
-
-Progress: TypeAlias = Callable[[float], None] | None
+from weedsym._numeric.systems import Floats, Progress, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +43,13 @@ class Simulation:
         return ~np.isnan(self.failed_at)
 
     def __getitem__(self, state: sp.Symbol | str) -> Floats:
-        if str(state) not in self.names:
-            raise unknown_name("state", str(state), self.names)
-        return self.states[..., self.names.index(str(state))]
+        return self.states[..., place_of(state, self.names)]
+
+
+def place_of(state: sp.Symbol | str, names: Sequence[str]) -> int:
+    if str(state) not in names:
+        raise unknown_name("state", str(state), names)
+    return names.index(str(state))
 
 
 def simulate(
@@ -59,9 +61,9 @@ def simulate(
     *,
     rtol: float = 1e-10,
     executor: Executor | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress = None,
 ) -> Simulation:
-    """The orbit from `start` at time 0, at the model's values as changed by `values`. None is the model's own start.
+    """The orbit from `start` at time 0. `start` and `values` change the model's own, and None leaves them.
 
     `until` is the last time, or an array of the times to record, and `keep=k` holds the last k only.
     Arrays in `start` or `values` broadcast to a batch. A single orbit that fails is an error; a member

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from weedsym._errors import WeedsymError
-from weedsym._numeric.compiling import SLICE, compiled
-from weedsym._numeric.kernels import LANES, many_orbits, one_orbit
+from weedsym._numeric.machine_code.compiling import SLICE, compiled
+from weedsym._numeric.machine_code.kernels import LANES, many_orbits, one_orbit
 from weedsym._numeric.programs import Program
 from weedsym._numeric.systems import Floats
 

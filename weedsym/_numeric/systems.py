@@ -1,6 +1,6 @@
 """A model's equations as functions of floats, compiled once for each model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from weedsym._algebra.trees import NoSlope, derivative, is_finite, nodes, substitute, symbols_in
 from weedsym._model.models import Model
-from weedsym._numeric.lambdas import lambdified, straight_line
-from weedsym._numeric.programs import Program, program_of
+from weedsym._numeric.lambdas import lambdified, of_floats
+from weedsym._numeric.programs import STEPS, Program, program_of
 
 Floats: TypeAlias = NDArray[np.float64]
+Progress: TypeAlias = Callable[[float], None] | None  # It is told the share done.
 Compiled: TypeAlias = Callable[..., Floats]  # Of the time, the states and the parameters, in that order.
 
 
@@ -32,7 +33,7 @@ class System:
 
     @cached_property
     def rhs(self) -> Compiled:
-        return _of_floats(self.sides, self.arguments)
+        return of_floats(self.sides, self.arguments)
 
     @cached_property
     def rhs_of_arrays(self) -> Callable[..., list[Any]]:
@@ -42,7 +43,7 @@ class System:
     def program(self) -> Program:
         """The right-hand sides. For a flow, marks follow that change when a rate may jump."""
         moving = {self.time, *self.model.states}
-        marks = [mark for node in nodes(*self.sides) for mark in _marks(node)] if self.model.kind == "flow" else []
+        marks = self._marks if self.model.kind == "flow" else []
         marks = [mark for mark in dict.fromkeys(marks) if symbols_in(mark) & moving]
         return program_of([*self.sides, *marks], self.time, self.model.states, self.model.parameters)
 
@@ -53,7 +54,7 @@ class System:
     @cached_property
     def jacobian(self) -> Compiled | None:
         """The entries, row by row. None if a state stands in a function with no derivative, such as floor."""
-        return None if self.slopes.has(NoSlope) else _of_floats(list(self.slopes), self.arguments)
+        return None if self.slopes.has(NoSlope) else of_floats(list(self.slopes), self.arguments)
 
     @cached_property
     def keeps_sign(self) -> NDArray[np.bool_]:
@@ -71,16 +72,19 @@ class System:
     @cached_property
     def season(self) -> Compiled | None:
         """Numbers that stay the same until the forcing jumps, and then change. None if it never does."""
-        marks = [mark for node in nodes(*self.sides) for mark in _marks(node)]
         states = set(self.model.states)
-        marks = [mark for mark in marks if self.time in symbols_in(mark) and not states & symbols_in(mark)]
-        return _of_floats(marks, [self.time, *self.model.parameters]) if marks else None
+        marks = [mark for mark in self._marks if self.time in symbols_in(mark) and not states & symbols_in(mark)]
+        return of_floats(marks, [self.time, *self.model.parameters]) if marks else None
+
+    @cached_property
+    def _marks(self) -> list[sp.Basic]:
+        return [mark for node in nodes(*self.sides) for mark in _marks_of(node)]
 
 
-def _marks(node: sp.Basic) -> list[sp.Basic]:
+def _marks_of(node: sp.Basic) -> list[sp.Basic]:
     if isinstance(node, sp.Mod):
         return [sp.floor(node.args[0] / node.args[1], evaluate=False)]
-    if isinstance(node, sp.floor | sp.ceiling | sp.sign | sp.Heaviside):
+    if isinstance(node, STEPS):
         own = [node]
     elif node.is_Relational:
         own = [sp.sign(node.lhs - node.rhs, evaluate=False)]
@@ -90,22 +94,3 @@ def _marks(node: sp.Basic) -> list[sp.Basic]:
     turns = [2 * part.args[0] / sp.pi for part in nodes(node) if isinstance(part, sp.sin | sp.cos)]
     kinks = [part.args[0] for part in nodes(node) if isinstance(part, sp.Abs)]
     return [*own, *(sp.floor(x, evaluate=False) for x in turns), *(sp.sign(x, evaluate=False) for x in kinks)]
-
-
-def _of_floats(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> Compiled:
-    """`math` is several times faster than NumPy on single numbers, but raises where NumPy gives inf or NaN."""
-    names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
-    lines, results = straight_line(expressions, names)
-    fast = sp.lambdify(list(names.values()), results, "math", cse=lambda _: (lines, results), docstring_limit=0)
-    careful: list[Callable[..., list[Any]]] = []
-
-    def evaluate(*numbers: float) -> Floats:
-        try:
-            return np.array(fast(*numbers), dtype=float)
-        except (ArithmeticError, ValueError, TypeError, NameError):
-            if not careful:
-                careful.append(lambdified(expressions, symbols))
-            with np.errstate(all="ignore"):
-                return np.array(careful[0](*np.array(numbers, dtype=float)), dtype=float)
-
-    return evaluate

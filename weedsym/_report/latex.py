@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from weedsym._notation.escaping import PREAMBLE, latex_text
-from weedsym._notation.latex_names import as_text
-from weedsym._notation.measuring import latex_width
+from weedsym._notation.latex_writing.measuring import latex_width
+from weedsym._notation.latex_writing.names import as_text
 from weedsym._notation.prose import Line
 from weedsym._report.columns import Extent, column_groups
 from weedsym._report.document import Block, Facts, Maths, Paragraph, Picture, Section, Table

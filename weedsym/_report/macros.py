@@ -13,8 +13,8 @@ from weedsym._analysis.equilibria import jacobian
 from weedsym._analysis.survey import Finding, Survey
 from weedsym._claims.results import Result
 from weedsym._errors import WeedsymError
-from weedsym._notation.latex import names_in, to_latex
-from weedsym._notation.latex_names import distinct_spellings
+from weedsym._notation.latex_writing.names import distinct_spellings
+from weedsym._notation.latex_writing.printer import names_in, to_latex
 from weedsym._report.document import too_long
 from weedsym._report.phrases import as_typed, decimal, readable
 from weedsym._report.summary import equilibrium_name

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from weedsym._notation.latex import names_in
-from weedsym._notation.latex_names import distinct_spellings
-from weedsym._notation.layout import TooLong, displayed, inline
+from weedsym._notation.latex_writing.layout import TooLong, displayed, inline
+from weedsym._notation.latex_writing.names import distinct_spellings
+from weedsym._notation.latex_writing.printer import names_in
 from weedsym._notation.ordering import chained
 from weedsym._notation.prose import Line, joined
 from weedsym._report.document import Maths, Section, mathematics_in, too_long

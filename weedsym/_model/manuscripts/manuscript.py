@@ -1,11 +1,10 @@
 """A .tex file, as the source of a model and of the printed side of claims."""
 
-import sys
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from pathlib import Path
 
 from weedsym._errors import WeedsymError
+from weedsym._model.files import folder_of_caller
 from weedsym._model.manuscripts.contents import Contents
 from weedsym._model.manuscripts.reader import Reader, located
 from weedsym._model.manuscripts.spellings import regular
@@ -25,7 +24,7 @@ class Manuscript:
             raise WeedsymError(f"A manuscript is the path of a .tex file, not {path!r}.")
         if not isinstance(aliases or {}, Mapping) or not all(isinstance(x, str) and x.strip() for x in aliases or ()):
             raise WeedsymError(r"`aliases` maps a spelling to a name, as in {r'\bar{N}': 'N'}.")
-        self._path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / path
+        self._path = folder_of_caller() / path
         self._aliases = {spelling: read_symbol(name).name for spelling, name in (aliases or {}).items()}
         self._contents = Contents(self._path)
         self._systems: list[System] = []

@@ -8,7 +8,7 @@ from weedsym._errors import WeedsymError
 from weedsym._notation.characters import GREEK
 from weedsym._notation.names import plain_name
 
-_GREEK = "|".join(sorted({command[1:] for command in GREEK.values()} | {"ell", "epsilon", "phi"}, key=len)[::-1])
+_GREEK = "|".join(sorted({command[1:] for command in GREEK.values()} | {"ell"}, key=len)[::-1])
 _LETTER = rf"(?:\\(?:var)?(?:{_GREEK})(?![A-Za-z])|[^\W\d_])"
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _FONT = r"\\(?:math(?:cal|rm|it|bf|sf|scr|frak|bb)|boldsymbol|bm|text|textit|textrm|textnormal)"

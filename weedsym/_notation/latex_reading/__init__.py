@@ -1,0 +1,1 @@
+"""LaTeX to SymPy, by way of lexemes, atoms, tokens and a syntax tree. `reading` joins the steps."""

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import sympy as sp
 
-from weedsym._notation.grammar import Node
 from weedsym._notation.latex_reading.errors import ambiguity, quoted
 from weedsym._notation.latex_reading.rows import TRIGONOMETRIC
+from weedsym._notation.parsing import Node
 
 
 def unsigned(node: Node) -> Node:

@@ -10,10 +10,10 @@ from sympy.logic.boolalg import Boolean
 from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
 from weedsym._notation.functions import OF_EXPRESSIONS
-from weedsym._notation.grammar import Node
 from weedsym._notation.latex_reading import rows
 from weedsym._notation.latex_reading.ambiguities import Ambiguities, with_multiple_angles
 from weedsym._notation.latex_reading.errors import LatexError, ambiguity, quoted, refusal
+from weedsym._notation.parsing import Node
 
 MAX_DETERMINANT = 5
 _CONDITIONS = ("statement", "disjunction", "conjunction", "negation", "comparison", "TRUTH")

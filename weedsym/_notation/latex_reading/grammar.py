@@ -1,14 +1,8 @@
 """Tokens to a syntax tree. BESIDE stands between factors with no sign, and BEGIN and END around an argument."""
 
-from functools import cache
-from typing import TYPE_CHECKING, Any
-
-from weedsym._notation.grammar import Node
 from weedsym._notation.latex_reading.errors import quoted, refusal
 from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LIST, MAX_NESTING
-
-if TYPE_CHECKING:
-    from lark import Lark
+from weedsym._notation.parsing import Node, parse
 
 _GRAMMAR = """
 ?statement: disjunction (ARROW disjunction)*
@@ -38,38 +32,12 @@ row: ROW argument+
 
 
 def syntax_tree(text: str, tokens: list[Node]) -> Node:
-    import lark
+    def refuse(token: Node, expected: set[str]) -> Exception:
+        return refusal(text, token.start, _unexpected(text, token, expected))
 
-    parser = _parser().parse_interactive()
-    for token in [*tokens, Node("$END", "", len(text), len(text))]:
-        try:
-            tree = parser.feed_token(lark.Token(token.kind, token))
-        except lark.UnexpectedToken as error:
-            raise refusal(text, token.start, _unexpected(text, token, error.expected)) from None
-    _check_shape(text, _node(tree))
-    return _node(tree)
-
-
-@cache
-def _parser() -> "Lark":
-    from lark import Lark, Transformer, Tree
-
-    class ToNodes(Transformer):
-        def __default__(self, data: str, children: list[Any], meta: Any) -> Any:
-            if data.startswith("_"):  # Lark's own rules for repetition, which it splices into their parent.
-                return Tree(data, children)
-            nodes = tuple(map(_node, children))
-            return nodes[1] if data == "argument" else Node(str(data), "", nodes[0].start, _end(nodes), nodes)
-
-    return Lark(_GRAMMAR, start="statement", parser="lalr", lexer="basic", transformer=ToNodes())
-
-
-def _end(nodes: tuple[Node, ...]) -> int:
-    return max(node.end for node in nodes)
-
-
-def _node(part: Any) -> Node:
-    return part if isinstance(part, Node) else part.value
+    tree = parse(_GRAMMAR, "statement", text, tokens, refuse)
+    _check_shape(text, tree)
+    return tree
 
 
 def _unexpected(text: str, token: Node, expected: set[str]) -> str:

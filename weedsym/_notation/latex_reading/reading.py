@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from weedsym._errors import WeedsymError, unknown_name
-from weedsym._notation.grammar import Node
-from weedsym._notation.latex_names import spelled
 from weedsym._notation.latex_reading.ambiguities import Ambiguities
 from weedsym._notation.latex_reading.conditions import Builder
 from weedsym._notation.latex_reading.errors import LatexError, refusal
 from weedsym._notation.latex_reading.grammar import syntax_tree
 from weedsym._notation.latex_reading.tokens import Tokeniser
 from weedsym._notation.latex_reading.vocabulary import Vocabulary, look_of
-
-__all__ = ["Chain", "LatexError", "parse_chain", "parse_latex"]
+from weedsym._notation.latex_writing.names import spelled
+from weedsym._notation.parsing import Node
 
 Aliases = Mapping[str, str | sp.Expr] | None
 

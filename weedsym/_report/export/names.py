@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from weedsym._notation.names import _spelled
+from weedsym._notation.names import in_latin
 
 _LONGEST = 50  # MATLAB and C99 read 63 characters, and a suffix may follow.
 
@@ -12,7 +12,7 @@ _LONGEST = 50  # MATLAB and C99 read 63 characters, and a suffix may follow.
 def legal(name: str) -> str:
     """Letters, digits and underscores, from a letter on: x_{1} is x_1, and β is beta."""
     letters = "".join(part for part in unicodedata.normalize("NFKD", name) if not unicodedata.combining(part))
-    spelled = _spelled(letters).replace("*", "_star").replace("'", "_prime")
+    spelled = in_latin(letters).replace("*", "_star").replace("'", "_prime")
     joined = "_".join(re.findall("[A-Za-z0-9]+", spelled))
     return (joined if joined[:1].isalpha() else f"x{joined}")[:_LONGEST]
 

@@ -1,22 +1,19 @@
 """The long-run behaviour against one parameter: the equilibria as derived, and the orbit as simulated."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from weedsym._algebra.enclosures import approximate
-from weedsym._analysis import sweeps
-from weedsym._analysis.equilibria import equilibria
-from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.sweeps.bifurcation import Bifurcation
+from weedsym._analysis.sweeps.bifurcation import bifurcation as sweep
+from weedsym._analysis.sweeps.branches import branches
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
-from weedsym._numeric.functions import NumericFunction, existence
-from weedsym._numeric.systems import Floats, System
+from weedsym._numeric.systems import Floats
 from weedsym._report.figures.parameters import along, inside, read_axis, usual_axis
 from weedsym._report.figures.scene import SECONDS, Scene, Values, baseline
 from weedsym._report.figures.style import BLUE, RED, canvas, figure_of, label, legend, padded
@@ -32,10 +29,10 @@ def bifurcation(
     parameter: Given,
     over: Given = None,
     *,
-    state: Given = None,
-    values: Values = None,
     start: Given = None,
     until: Given = None,
+    values: Values = None,
+    state: Given = None,
     simulated: bool = True,
     ax: Axes | None = None,
 ) -> Figure:
@@ -52,12 +49,12 @@ def bifurcation(
     if not (allowed := inside(line, axis)).any():
         raise WeedsymError(f"All these values of {swept} are outside the domain.")
     fine = axis if swept.is_integer else np.linspace(axis[0], axis[-1], _BRANCH_VALUES)
-    branches = _branches(line, shown, fine)
+    curves = branches(line, shown, fine, SECONDS)
     dots = _orbits(line, axis[allowed], start, until).points(shown) if simulated else (np.empty(0), np.empty(0))
-    if not branches and not dots[0].size:
+    if not curves and not dots[0].size:
         raise WeedsymError(f"For these values of {swept}, no equilibrium or bounded orbit was found to draw.")
-    low, high = _range(dots[1], [heights for heights, _ in branches])
-    for heights, _ in branches:  # A line must not join the two sides of a pole.
+    low, high = _range(dots[1], [heights for heights, _ in curves])
+    for heights, _ in curves:  # A line must not join the two sides of a pole.
         heights[np.flatnonzero(np.abs(np.diff(heights)) > high - low)] = np.nan
     with canvas(ax) as (axes,):
         if dots[0].size:
@@ -65,7 +62,7 @@ def bifurcation(
             axes.plot(*dots, "o", color=BLUE, zorder=2 if model.kind == "map" else 4, **look)
             axes.plot([], [], "o", color=BLUE, ms=2, label="orbit" if model.kind == "map" else "extremes of the orbit")
         for stable, name, colour, dashes in [(True, "stable", "black", "-"), (False, "not stable", RED, "--")]:
-            pieces = [np.where(holds == stable, heights, np.nan) for heights, holds in branches]
+            pieces = [np.where(holds == stable, heights, np.nan) for heights, holds in curves]
             for index, piece in enumerate(piece for piece in pieces if np.isfinite(piece).any()):
                 axes.plot(fine, piece, color=colour, ls=dashes, lw=1, zorder=3, label="" if index else name)
         axes.set(xlim=padded(axis[0], axis[-1], 0.01), ylim=(low, high), xlabel=label(swept), ylabel=label(shown))
@@ -73,44 +70,20 @@ def bifurcation(
     return figure_of(axes)
 
 
-def _orbits(line: Model, axis: Floats, start: Given, until: Given) -> sweeps.Bifurcation:
+def _orbits(line: Model, axis: Floats, start: Given, until: Given) -> Bifurcation:
     (parameter,) = line.parameters
     covered = parameter in line.values and axis[0] <= approximate(line.values[parameter]) <= axis[-1]
     scene = Scene.of(line, None if covered else {parameter: float(axis[len(axis) // 2])})
     start = scene.usual_start if start is None else start
     if until is None and line.kind == "flow":
         until = 5 * scene.duration(scene.starts(start)[0])
-    return sweeps.bifurcation(line, parameter, axis, start, until)
+    return sweep(line, parameter, axis, start, until)
 
 
-def _branches(line: Model, state: sp.Symbol, axis: Floats) -> list[tuple[Floats, Any]]:
-    """For each isolated equilibrium, its height (NaN where it does not exist) and where it is stable."""
-    found, items = [], []
-    with suppress(WeedsymError):  # A forced model has none, and one that jumps has no stability to show.
-        items = list(equilibria(line, time_limit=SECONDS)) if System.of(line).jacobian else []
-    for item in items:
-        with suppress(WeedsymError):
-            found += [] if item.free else _roots(item, state, axis)
-    return [(heights, stable) for heights, stable in found if np.isfinite(heights).any()]
-
-
-def _roots(item: Equilibrium, state: sp.Symbol, axis: Floats) -> list[tuple[Floats, Any]]:
-    line, given = item.model, {item.model.parameters[0].name: axis}
-    entries = item.point[state], line._vocabulary.conditions(item.stable, "the stability condition")
-    height, stability = (NumericFunction(line, [entry], (), existence(item, line)) for entry in entries)
-    exists, heights = height.on_branches(*height.read(given))
-    _, stable = stability.on_branches(*stability.read(given))
-    heights = np.where(exists, heights[..., 0], np.nan)
-    # Where roots appear or vanish the others are numbered anew, and a line would leap between them.
-    counts = exists.sum(axis=0)
-    heights[:, np.flatnonzero((counts[1:] != counts[:-1]) & (counts[1:] * counts[:-1] > 0))] = np.nan
-    return list(zip(heights, stable[..., 0], strict=True))
-
-
-def _range(dots: Floats, branches: list[Floats]) -> tuple[float, float]:
+def _range(dots: Floats, curves: list[Floats]) -> tuple[float, float]:
     """Everything, but for a branch's approach to a pole and orbits that run away."""
     ends = [0.0]
-    for branch in (branch[np.isfinite(branch)] for branch in branches):
+    for branch in (branch[np.isfinite(branch)] for branch in curves):
         usual = np.quantile(np.abs(branch), 0.75)
         kept = branch[np.abs(branch) <= 2 * usual] if np.abs(branch).max() > _POLE * usual > 0 else branch
         ends += [kept.min(), kept.max()]

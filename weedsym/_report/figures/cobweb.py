@@ -14,9 +14,9 @@ from weedsym._report.figures.style import BLUE, GREY, RED, canvas, figure_of, la
 def cobweb(
     model: Model,
     *,
-    values: Values = None,
     start: Given = None,
     until: Given = None,
+    values: Values = None,
     limits: Given = None,
     ax: Axes | None = None,
 ) -> Figure:

@@ -12,7 +12,7 @@ from weedsym._analysis.thresholds import thresholds
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._model.reading import Given
-from weedsym._numeric.functions import NumericFunction
+from weedsym._numeric.functions import in_domain
 from weedsym._numeric.inputs import floats
 from weedsym._numeric.systems import Floats, System
 from weedsym._report.figures.scene import SECONDS
@@ -62,7 +62,7 @@ def usual_axis(line: Model, count: int) -> Floats:
 
 
 def inside(line: Model, axis: Floats) -> NDArray[np.bool_]:
-    return NumericFunction(line, [line._region.condition], ())(**{line.parameters[0].name: axis})
+    return in_domain(line, {line.parameters[0].name: axis})
 
 
 def _usual(line: Model, parameter: sp.Symbol) -> float:

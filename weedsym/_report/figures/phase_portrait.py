@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 
 from weedsym._algebra.limits import GaveUp, within
 from weedsym._errors import WeedsymError
-from weedsym._model.models import Model, _items, require_model
-from weedsym._model.reading import Given
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import Given, by_symbol
 from weedsym._numeric.lambdas import lambdified
 from weedsym._numeric.systems import Floats
 from weedsym._report.figures.scene import SECONDS, Range, Scene, Values, chosen_states
@@ -23,9 +23,9 @@ _ORBIT = "#333333"
 def phase_portrait(
     model: Model,
     *,
-    values: Values = None,
     start: Given = None,
     until: Given = None,
+    values: Values = None,
     states: Given = None,
     limits: Values = None,
     ax: Axes | None = None,
@@ -43,7 +43,7 @@ def phase_portrait(
         scene.orbit(first, scene.times(scene.duration(first) if until is None else until))[:, columns]
         for first in scene.starts(start)
     ]
-    given = {model._vocabulary.symbol(key, shown, "state"): ends for key, ends in _items(limits, "limits")}
+    given = by_symbol(limits, shown, "state", "limits")
     window = [scene.window(x, seen, given.get(x)) for x, seen in zip(shown, np.vstack(orbits).T, strict=True)]
     low, high = np.transpose(window)
     rests = [rest for rest in scene.rests if ((low <= rest.place[columns]) & (rest.place[columns] <= high)).all()]

@@ -14,7 +14,7 @@ from weedsym._algebra.limits import GaveUp, within
 from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._errors import WeedsymError
-from weedsym._model.models import Model, _items, require_model
+from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
 from weedsym._numeric.inputs import floats, read_members, read_times
 from weedsym._numeric.simulation import follow
@@ -44,14 +44,10 @@ class Rest:
 
 def baseline(model: Model, values: Values, apart_from: Sequence[sp.Symbol] = ()) -> dict[sp.Symbol, sp.Expr]:
     """One number for each parameter: the model's own, unless `values` changes it."""
-    require_model(model)
-    changed = {model._vocabulary.symbol(k, model.parameters, "parameter"): v for k, v in _items(values, "values")}
+    changed = require_model(model)._by_parameter(values)
     if several := [name for name, value in changed.items() if isinstance(value, list | tuple | range | np.ndarray)]:
         raise WeedsymError(f"This figure takes one value of {several[0]}. Draw it once for each, with ax=.")
-    given = {name: value for name, value in {**model.values, **changed}.items() if name not in apart_from}
-    if missing := [name.name for name in model.parameters if name not in given and name not in apart_from]:
-        raise WeedsymError(f"No value for {', '.join(missing)}. Add it to the model's values, or give values={{...}}.")
-    return model._read_values(given)
+    return model._read_values(model._all_values(changed, apart_from))
 
 
 def chosen_states(model: Model, states: Given) -> list[sp.Symbol]:
@@ -64,7 +60,7 @@ def chosen_states(model: Model, states: Given) -> list[sp.Symbol]:
     return chosen
 
 
-def read_range(limits: Given, symbol: sp.Symbol) -> Range:
+def _read_range(limits: Given, symbol: sp.Symbol) -> Range:
     ends = floats(limits, f"Each limit of {symbol}")
     if ends.shape != (2,) or ends[0] >= ends[1]:
         raise WeedsymError(f"The limits of {symbol} are a pair (low, high), not {limits!r:.80}.")
@@ -185,7 +181,7 @@ class Scene:
     def window(self, state: sp.Symbol, seen: Floats, limits: Given = None) -> Range:
         """A range that holds the equilibria and what is `seen`, and zero if the state is a population."""
         if limits is not None:
-            return read_range(limits, state)
+            return _read_range(limits, state)
         column = self.model.states.index(state)
         shown = np.concatenate([self.places[:, column], np.ravel(seen)])
         low, high = float(shown.min()), float(shown.max())

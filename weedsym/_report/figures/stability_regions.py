@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from weedsym._algebra.enclosures import approximate
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.sweeps import StabilityMap, stability_map
+from weedsym._analysis.sweeps.stability_map import StabilityMap, stability_map
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given

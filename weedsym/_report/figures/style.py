@@ -14,13 +14,13 @@ from matplotlib.mathtext import MathTextParser
 
 from weedsym._errors import WeedsymError
 from weedsym._notation.characters import code_points
-from weedsym._notation.latex import to_latex
+from weedsym._notation.latex_writing.printer import to_latex
 from weedsym._notation.printing import to_text
 from weedsym._report.figures.saving import png_bytes
 
 WIDTH = 4.8
 # Okabe and Ito's colours, without the yellow, which is too faint for a line.
-BLUE, RED, GREEN, *_ = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, RED, *_ = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#8C8C8C"
 DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (6, 1.5, 1, 1.5)), (0, (1, 1.3)), (0, (4, 1, 1, 1, 1, 1)))
 MARKERS = "os^Dvp<h"

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from weedsym._errors import WeedsymError
-from weedsym._model.models import Model, _items, require_model
+from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
 from weedsym._numeric.inputs import floats, read_members
 from weedsym._numeric.systems import Floats
@@ -22,9 +22,9 @@ _COMPARABLE = 15
 def time_series(
     model: Model,
     *,
-    values: Values = None,
     start: Given = None,
     until: Given = None,
+    values: Values = None,
     states: Given = None,
     ax: Axes | None = None,
 ) -> Figure:
@@ -71,16 +71,16 @@ def _joined(states: list) -> str:
 
 def _members(model: Model, values: Values, start: Given) -> list[tuple[Scene, Floats, str]]:
     """Each orbit's scene and start, and what tells it from the others."""
+    changed = model._by_parameter(values)
     if start is None:
-        first = {name: floats(value, f"The value of {name}").flat[0] for name, value in _items(values, "values")}
-        start = Scene.of(model, {name: float(value) for name, value in first.items()}).usual_start
+        first = {p: float(floats(value, f"The value of {p}").flat[0]) for p, value in changed.items()}
+        start = Scene.of(model, first).usual_start
     shape, starts, numbers = read_members(model, start, values)
     table = np.column_stack([np.broadcast_to(column, shape).ravel() for column in (*starts, *numbers)])
     if len(table) > _MOST_ORBITS:
         raise WeedsymError(f"{len(table)} orbits are too many to tell apart. Give at most {_MOST_ORBITS}.")
     names = [*(f"{label(state)}(0)" for state in model.states), *map(label, model.parameters)]
     varying, size = np.flatnonzero(np.ptp(table, axis=0)), len(starts)
-    changed = {model._vocabulary.symbol(name, model.parameters, "parameter") for name, _ in _items(values, "values")}
     return [
         (
             Scene.of(model, {p: x for p, x in zip(model.parameters, row[size:].tolist(), strict=True) if p in changed}),

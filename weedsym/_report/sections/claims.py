@@ -21,7 +21,7 @@ from weedsym._claims.table_results import Table as CheckedTable
 from weedsym._claims.tables import true_text
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
-from weedsym._notation.layout import width
+from weedsym._notation.latex_writing.layout import width
 from weedsym._notation.prose import Line, joined, plain
 from weedsym._report.document import Block, Facts, Maths, Section, Table, words
 from weedsym._report.phrases import domain, readable, root_definitions

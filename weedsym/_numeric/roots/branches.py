@@ -10,7 +10,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.roots import Definition
 from weedsym._algebra.trees import by_name, size, symbols_in
 from weedsym._numeric.arrays import Evaluator, Table, members, shape_of
-from weedsym._numeric.zeros import NewtonZeros, PolynomialZeros, ScannedZeros
+from weedsym._numeric.roots.zeros import NewtonZeros, PolynomialZeros, ScannedZeros
 
 _BLOCK = 1_000  # Members solved together, which bounds the memory.
 _MOST_DEGREE = 40

@@ -13,11 +13,20 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from weedsym._errors import WeedsymError
-from weedsym._notation.latex import Piece, Printer, Spellings, is_marked, joined, names_in, parts_of, to_latex
-from weedsym._notation.latex_names import look, spelled
-from weedsym._notation.lines import aligned, broken, height, needed
-from weedsym._notation.measuring import latex_width
-from weedsym._notation.parts import as_written, choices, nameable, replaced
+from weedsym._notation.latex_writing.lines import aligned, broken, height, needed
+from weedsym._notation.latex_writing.measuring import latex_width
+from weedsym._notation.latex_writing.names import look, spelled
+from weedsym._notation.latex_writing.parts import as_written, choices, nameable, replaced
+from weedsym._notation.latex_writing.printer import (
+    Piece,
+    Printer,
+    Spellings,
+    is_marked,
+    joined,
+    names_in,
+    parts_of,
+    to_latex,
+)
 
 TEXT_WIDTH = 345  # That of LaTeX's article class.
 MOST_NODES = 4000

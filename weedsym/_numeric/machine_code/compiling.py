@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from weedsym._numeric import elementary, kernels
+from weedsym._numeric.machine_code import elementary, kernels
 from weedsym._numeric.programs import ON_ARRAYS, Program, listed
 
 LARGE = 1e8  # Operations on array elements. A job of more is compiled.

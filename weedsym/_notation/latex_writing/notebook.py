@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from weedsym._notation.latex_names import as_text
-from weedsym._notation.layout import TooLong, displayed
+from weedsym._notation.latex_writing.layout import TooLong, displayed
+from weedsym._notation.latex_writing.names import as_text
 from weedsym._notation.prose import Line
 
 _WIDTH = 600

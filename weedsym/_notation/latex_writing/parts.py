@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 
-from weedsym._notation.latex import parts_of
+from weedsym._notation.latex_writing.printer import parts_of
 from weedsym._notation.ordering import is_negative, without_leading_minus
 
 _WORTH_A_NAME = 50  # In points, for a part that is repeated.

@@ -15,7 +15,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 from sympy.printing.latex import LatexPrinter
 
-from weedsym._notation.latex_names import as_text, distinct_spellings, is_word, spelled, takes_exponent
+from weedsym._notation.latex_writing.names import as_text, distinct_spellings, is_word, spelled, takes_exponent
 from weedsym._notation.ordering import (
     chained,
     eigenvalue_power,

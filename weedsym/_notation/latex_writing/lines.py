@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from weedsym._notation.latex import Piece, is_tall, joined
-from weedsym._notation.measuring import latex_width
+from weedsym._notation.latex_writing.measuring import latex_width
+from weedsym._notation.latex_writing.printer import Piece, is_tall, joined
 
 _INDENT = 20
 _SHORT = 50  # So little does not get a line to itself.

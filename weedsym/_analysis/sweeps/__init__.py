@@ -1,0 +1,1 @@
+"""A model at many values of its parameters."""

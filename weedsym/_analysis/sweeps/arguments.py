@@ -1,0 +1,34 @@
+"""The arguments that sweeps share."""
+
+from typing import Any
+
+import sympy as sp
+
+from weedsym._errors import WeedsymError
+from weedsym._model.models import Model
+from weedsym._model.reading import Given
+from weedsym._numeric.inputs import floats
+from weedsym._numeric.systems import Floats
+
+
+def read_duration(model: Model, until: Given) -> Any:
+    end = floats(until, "`until`")
+    if end.ndim or end <= 0 or (model.kind == "map" and end % 1):
+        raise WeedsymError(f"`until` is how long to run: one positive number, whole for a map, not {until!r:.80}.")
+    return int(end) if model.kind == "map" else float(end)
+
+
+def read_axes(model: Model, over: Given, values: Given) -> dict[sp.Symbol, Floats]:
+    """The swept parameters' values. The others must be single numbers."""
+    axes = {p: floats(given, f"The values of {p}").copy() for p, given in model._by_parameter(over, "over").items()}
+    if not axes:
+        raise WeedsymError("Name the parameters to sweep, as in {'r': numpy.linspace(1, 2, 100)}.")
+    for symbol, axis in axes.items():
+        if axis.ndim != 1:
+            raise WeedsymError(f"Give the values of {symbol} as a flat array, such as numpy.linspace(1, 2, 100).")
+    for symbol, given in model._by_parameter(values).items():
+        if symbol in axes:
+            raise WeedsymError(f"{symbol} is swept, so leave it out of `values`.")
+        if floats(given, f"The value of {symbol}").ndim:
+            raise WeedsymError(f"{symbol} is not swept, so give it one number.")
+    return axes

@@ -1,0 +1,73 @@
+"""Where each equilibrium exists and is stable, from the derived conditions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from weedsym._algebra.limits import DEFAULT_SECONDS
+from weedsym._analysis.equilibria import equilibria
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.sweeps.arguments import read_axes
+from weedsym._analysis.sweeps.branches import stable_roots
+from weedsym._errors import WeedsymError
+from weedsym._model.domains import outside
+from weedsym._model.models import Model, require_model
+from weedsym._model.reading import Given
+from weedsym._numeric.functions import in_domain, numeric
+from weedsym._numeric.inputs import floats
+from weedsym._numeric.systems import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityMap:
+    """Where each equilibrium exists and is stable. The grid has an axis for each parameter, in their order.
+
+    Attributes:
+        parameters, axes: their names, and the values of each.
+        equilibria: those of `equilibria(model)`.
+        complete: whether it is proved that their formulas leave none out anywhere on this grid.
+        exists, stable: booleans shaped (equilibrium, grid…). An item that names several roots counts if any does.
+        attractors: how many stable equilibria there are, shaped (grid…), with each root counted.
+        inside: where the grid lies in the model's domain. Elsewhere nothing is said to exist.
+    """
+
+    parameters: tuple[str, ...]
+    axes: tuple[Floats, ...]
+    equilibria: tuple[Equilibrium, ...]
+    complete: bool
+    exists: Any
+    stable: Any
+    attractors: Any
+    inside: Any
+
+
+def stability_map(
+    model: Model,
+    over: Mapping[Given, Given],
+    values: Mapping[Given, Given] | None = None,
+    *,
+    time_limit: float = DEFAULT_SECONDS,
+) -> StabilityMap:
+    """The derived `exists` and `stable` of each equilibrium, on the grid that `over` spans: `{p: array, q: array}`."""
+    axes = read_axes(require_model(model, autonomous_for="equilibria"), over, values)
+    grid = dict(zip(axes, np.ix_(*axes.values()), strict=True))
+    given = {p.name: value for p, value in (model._all_values(values, apart_from=axes) | grid).items()}
+    inside = in_domain(model, given)
+    for whole in model._region.integers:
+        inside = inside & (floats(given[whole.name], f"The value of {whole}") % 1 == 0)
+    if not inside.any():
+        raise outside("The whole grid", model._region.condition)
+    found = equilibria(model, time_limit=time_limit)
+    exists, stable = np.zeros((2, len(found), *inside.shape), dtype=int)
+    for index, item in enumerate(found):
+        if item.free:
+            raise WeedsymError(
+                f"{item!r} is a family, so a grid of parameters does not fix it. Eliminate {item.free[0]}."
+            )
+        there, holds = stable_roots(item, given)
+        exists[index], stable[index] = there.sum(axis=0), (there & holds).sum(axis=0)
+    complete = found.complete and not any((numeric(case, model)(**given) & inside).any() for case in found.exceptions)
+    names, lines = tuple(symbol.name for symbol in axes), tuple(axes.values())
+    return StabilityMap(names, lines, tuple(found), complete, exists > 0, stable > 0, stable.sum(axis=0), inside)

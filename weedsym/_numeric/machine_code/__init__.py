@@ -1,0 +1,1 @@
+"""The loops that numba compiles for large jobs, and their cache."""

@@ -1,0 +1,1 @@
+"""Named roots, solved for at many values at once."""
