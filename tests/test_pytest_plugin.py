@@ -17,7 +17,7 @@ paper = ws.Paper("Weeds", weed)
 paper.formula("right", "beta/(1 - gamma)", ws.r0(weed).value)
 paper.formula("known", "beta", "gamma", expect="refuted")
 paper.formula("wrong", "beta/(1 + gamma)", ws.r0(weed).value)
-paper.statement("open", "sin(a) < a")
+paper.statement("open", "sin(a) + sin(sqrt(2)*a) < 2")
 """
 
 

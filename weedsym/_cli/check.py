@@ -4,6 +4,7 @@ import argparse
 import json
 import sys
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -11,11 +12,21 @@ from rich.console import Console
 from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.limits import checked_limit
 from weedsym._claims.derivations import derivation_files, load_papers
+from weedsym._claims.paper import Paper
 from weedsym._claims.results import Result
 from weedsym._cli.main import AS_EXPECTED, BAD_INPUT, UNEXPECTED
 from weedsym._errors import WeedsymError, unknown_name
+from weedsym._model.loading import MODEL_SUFFIXES
 from weedsym._notation.printing import to_text
 from weedsym._report.verdicts import print_claim, print_verdicts
+
+_DERIVATION = """
+    import weedsym as ws
+
+    tex = ws.Manuscript({name!r})
+    model = tex.model("eq:model", domain="r, K > 0")
+    paper = ws.Paper("My paper", model, manuscript=tex)
+    paper.equation("eq:equilibrium", ws.equilibria(model)[-1].point)"""
 
 
 def run(options: argparse.Namespace) -> int:
@@ -25,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
     for path in derivation_files(options.sources):
         try:
             with progress.status(f"Deriving {path.stem}"):
-                loaded = load_papers(path)
+                loaded = _papers(path)
         except WeedsymError as error:  # The other files still get their verdicts.
             print(f"weedsym: {error}", file=sys.stderr)
             status = BAD_INPUT
@@ -54,6 +65,19 @@ def run(options: argparse.Namespace) -> int:
     if options.json:
         print(json.dumps({"format": 1, "papers": papers}, indent=2))
     return status
+
+
+def _papers(path: Path) -> dict[str, Paper]:
+    """A manuscript or a model is what a newcomer tries first."""
+    ending = path.suffix.lower()
+    if ending == ".tex":
+        raise WeedsymError(
+            f"{path} is not a derivation, which says what to check each equation against. Write one, in a file such as "
+            f"check.py, with the manuscript's own labels, and check that:\n{_DERIVATION.format(name=path.name)}"
+        )
+    if ending in MODEL_SUFFIXES and ending != ".py":
+        raise WeedsymError(f"{path} is not a derivation but a model, with no claims. Try weedsym analyze {path}.")
+    return load_papers(path)
 
 
 def _record(result: Result) -> dict[str, Any]:

@@ -4,19 +4,44 @@ import argparse
 import importlib
 import os
 import sys
+import traceback
 from collections.abc import Sequence
+from typing import Any
 
 from weedsym._errors import SelfCheckError, WeedsymError
 
 AS_EXPECTED, UNEXPECTED, BAD_INPUT, BUG, INTERRUPTED = 0, 1, 2, 3, 130
+
+_EPILOG = """examples:
+  weedsym check bush_mint
+  weedsym analyze model.toml --at r=2
+  weedsym report paper.py --pdf
+
+A model.toml looks like this:
+  kind = "flow"  # or "map"
+  domain = ["r, K > 0"]
+  [equations]
+  N = "r*N*(1 - N/K)"
+
+Exit status: 0 as expected, 1 a verdict other than expected, 2 bad input."""
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+        from importlib.metadata import version
+
+        print(f"weedsym {version('weedsym')}")
+        parser.exit()
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="weedsym",
         description="Derive and check the mathematics of population models.",
-        epilog="Exit status: 0 as expected, 1 a verdict other than expected, 2 bad input.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     check = commands.add_parser("check", help="give a verdict on each claim of a paper")
@@ -24,13 +49,17 @@ def _parser() -> argparse.ArgumentParser:
         "sources",
         nargs="*",
         metavar="SOURCE",
-        help="a derivation file, which is run as a program; a folder of them; or a bundled paper (default: all)",
+        help="a derivation file, which is run as a program; a folder of them; or a bundled paper "
+        "(default: all the bundled papers)",
     )
     check.add_argument("--show", metavar="LABEL", action="append", help="only this claim, with its proof or witness")
     check.add_argument("--json", action="store_true", help="print the results as JSON")
     _add_time_limit(check, "claim")
 
-    analyze = commands.add_parser("analyze", help="derive a model's equilibria, stability, R0 and thresholds")
+    analyze = commands.add_parser(
+        "analyze", aliases=["analyse"], help="derive a model's equilibria, stability, R0 and thresholds"
+    )
+    analyze.set_defaults(command="analyze")
     _add_model(analyze)
     analyze.add_argument("--vary", metavar="NAME", action="append", help="find the thresholds in this parameter")
     analyze.add_argument("--json", action="store_true", help="print the results as JSON")
@@ -41,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
         "sources",
         nargs="*",
         metavar="SOURCE",
-        help="a derivation or model file, a folder, or a bundled paper (default: all)",
+        help="a derivation or model file, a folder, or a bundled paper (default: all the bundled papers)",
     )
     report.add_argument("--out", metavar="DIR", default="reports", help="the folder to write to (default: reports)")
     mode = report.add_mutually_exclusive_group()
@@ -61,7 +90,9 @@ def _parser() -> argparse.ArgumentParser:
 
     export = commands.add_parser("export", help="write a model and what is derived from it as stand-alone source")
     _add_model(export)
-    export.add_argument("--language", "--to", required=True, metavar="LANGUAGE", help="numpy, c, r or matlab")
+    export.add_argument(
+        "--language", "--to", metavar="LANGUAGE", help="numpy, c, r or matlab (default: by the ending of --out)"
+    )
     export.add_argument("--out", metavar="FILE", help="the file to write (default: print it)")
     _add_time_limit(export, "step")
     return parser
@@ -80,8 +111,25 @@ def _add_time_limit(command: argparse.ArgumentParser, unit: str) -> None:
     )
 
 
+def _attached(arguments: Sequence[str]) -> list[str]:
+    """`--at a=1 b=2` as `--at=a=1 --at=b=2`, or argparse would take a file that follows for one more value."""
+    found: list[str] = []
+    flag = ""
+    for word in arguments:
+        if flag and "=" in word and not word.startswith("-"):
+            found[-1:] = [*(last for last in found[-1:] if last != flag), f"{flag}={word}"]
+        else:
+            flag = word if word in ("--at", "--start") else ""
+            found.append(word)
+    return found
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    parser, words = _parser(), sys.argv[1:] if arguments is None else arguments
+    if not words:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    options = parser.parse_args(_attached(words))
     for stream in sys.stdout, sys.stderr:  # A console without Greek letters must not lose the results.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     try:
@@ -96,4 +144,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("weedsym: interrupted", file=sys.stderr)
         return INTERRUPTED
+    except Exception:  # Python would exit with 1, which here is a verdict.
+        print(f"{traceback.format_exc()}weedsym: this is a bug in weedsym, and no verdict.", file=sys.stderr)
+        return BUG
     return int(status)

@@ -4,10 +4,11 @@ import argparse
 import csv
 import io
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+import sympy as sp
 from rich.console import Console
 from rich.progress import Progress
 
@@ -39,6 +40,14 @@ def _numbers(name: str, text: str) -> Floats:
     return np.linspace(low, high, int(count))
 
 
+def _require(what: str, flag: str, symbols: Sequence[sp.Symbol], given: Collection[str]) -> None:
+    """A name that is mistyped is left to `simulate`, which says what was meant."""
+    names = [symbol.name for symbol in symbols]
+    if (missing := [name for name in names if name not in given]) and set(given) <= set(names):
+        example = " ".join(f"{name}=1" for name in missing)
+        raise WeedsymError(f"The model has no {what} for {', '.join(missing)}. Give one, such as {flag} {example}.")
+
+
 def run(options: argparse.Namespace) -> int:
     out = options.out and Path(options.out)
     if out and out.suffix.lower() not in (".csv", *_PICTURES):
@@ -52,10 +61,8 @@ def run(options: argparse.Namespace) -> int:
     grid = numbers | dict(zip(varied, np.ix_(*(numbers[name] for name in varied)), strict=True))
     values = {name: grid[name] for name in given}
     start = {**{x.name: value for x, value in model.start.items()}, **{name: grid[name] for name in first}}
-    if missing := [x.name for x in model.states if x.name not in start and not first]:
-        raise WeedsymError(
-            f"The model has no start for {', '.join(missing)}. Give one, such as --start {missing[0]}=1."
-        )
+    _require("start", "--start", model.states, start)
+    _require("value", "--at", model.parameters, [*given, *(parameter.name for parameter in model.values)])
     console = Console(stderr=True)
     if out and out.suffix.lower() in _PICTURES:
         with console.status("Drawing"):

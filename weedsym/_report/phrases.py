@@ -12,6 +12,7 @@ from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.roots import Definition, definitions
 from weedsym._algebra.trees import derivative, size, substitute, symbols_in
 from weedsym._analysis.display import Part
+from weedsym._model.models import Model
 from weedsym._notation.forms import Between, Several
 from weedsym._notation.prose import Line, joined
 
@@ -21,6 +22,13 @@ _MOST_TOGETHER = 8
 
 def equal(left: Any, right: Any) -> sp.Basic:
     return sp.Eq(left, right, evaluate=False)
+
+
+def letter(model: Model, name: str) -> sp.Symbol:
+    """The usual symbol for something, with a hat if the model has its own use for it: K is often a capacity."""
+    while name in model._vocabulary.meanings:
+        name += "_hat"
+    return sp.Symbol(name)
 
 
 def listed(values: Iterable[Any]) -> Line:

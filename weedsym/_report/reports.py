@@ -73,8 +73,9 @@ class Report:
 
     def _sections(self) -> list[Block]:
         survey, results = self._survey, self.results
+        findings = finding_blocks(results, self._paper.uncovered) if self._paper and results else []
         sections: dict[str, Sequence[Block]] = {
-            "Findings": [*(finding_blocks(results) if results else ()), *summary.overview_blocks(survey)],
+            "Findings": [*findings, *summary.overview_blocks(survey)],
             "The model": summary.model_blocks(survey),
             "Equilibria": equilibria_blocks(survey),
             "The basic reproduction number": reproduction_blocks(survey),

@@ -12,6 +12,7 @@ from weedsym._analysis.survey import Finding, Survey, is_forced
 from weedsym._analysis.thresholds import Threshold
 from weedsym._model.models import Model
 from weedsym._notation.prose import Line, joined
+from weedsym._report.advice import advice, unrestricted
 from weedsym._report.document import Block, Facts, Maths, Section, Table, words
 from weedsym._report.phrases import (
     LONGEST_SAID,
@@ -21,21 +22,22 @@ from weedsym._report.phrases import (
     domain,
     equal,
     explained,
+    letter,
     listed,
     readable,
     root_definitions,
     when,
 )
 
-R0 = sp.Symbol("R0")
 _LONGEST_IN_OVERVIEW = 19
 _LONGEST_THRESHOLD = 150
+_LONGEST_COMPARED = 100
 
 
 def summary(survey: Survey, title: str) -> Section:
     items = [Section(equilibrium_title(survey, f), [Facts(equilibrium_facts(survey, f))]) for f in survey._findings]
     sections = {
-        "Model": model_blocks(survey),
+        "Model": [*model_blocks(survey), *advice(survey._given)],
         "R0": r0_blocks(survey),
         "Growth at low density": growth_blocks(survey),
         "Equilibria": [*census_blocks(survey), *items],
@@ -75,6 +77,7 @@ def model_blocks(survey: Survey) -> list[Block]:
     kind = "A map, in which a prime marks the next step" if model.kind == "map" else "A flow"
     facts = [
         ("domain", domain(model.domain)),
+        ("any sign", listed(unrestricted(model))),
         ("states", ("are not negative" if model.nonnegative else "may have either sign",)),
         ("names", assignments(model.names)),
         ("conserved", listed(survey.conserved)),
@@ -84,6 +87,14 @@ def model_blocks(survey: Survey) -> list[Block]:
         warning = "It depends on time, so it has no equilibria. What follows is for its average over a period, "
         blocks += [words(warning, "which need not behave alike:"), *_equations(survey.model)]
     return blocks
+
+
+def r0_symbol(survey: Survey) -> sp.Symbol:
+    """A model may have its own R0, which need not be this one."""
+    own, found = survey.model._vocabulary.meanings.get("R0"), survey.r0 and survey.r0.value
+    comparable = own is not None and found is not None and size(own - found) <= _LONGEST_COMPARED
+    is_same = comparable and sp.cancel(own - found) == 0
+    return sp.Symbol("R0") if is_same else letter(survey.model, "R0")
 
 
 def r0_blocks(survey: Survey) -> list[Block]:
@@ -98,7 +109,7 @@ def r0_blocks(survey: Survey) -> list[Block]:
         ("invading", assignments(resident)),
         ("valid", () if found.valid == sp.true else when(found.valid)),
     ]
-    shown = Maths(value if symbols_in(value) or value.is_Rational else decimal(value), R0)
+    shown = Maths(value if symbols_in(value) or value.is_Rational else decimal(value), r0_symbol(survey))
     return [shown, Facts([fact for fact in facts if fact[1]])]
 
 
@@ -283,7 +294,8 @@ def baseline_blocks(survey: Survey) -> list[Block]:
     for finding in survey._at_baseline:
         point = [(value if symbols_in(value) else decimal(value),) for value in finding.item.point.values()]
         rows.append([*point, stability(survey, finding)])
-    level = () if survey._r0_at_baseline is None else (", so that ", equal(R0, decimal(survey._r0_at_baseline)))
+    r0 = survey._r0_at_baseline
+    level = () if r0 is None else (", so that ", equal(r0_symbol(survey), decimal(r0)))
     table = Table([*((state,) for state in model.states), ("stable",)], rows)
     blocks: list[Block] = [words("With ", *assignments(model.values), *level, ":")]
     blocks.append(table if rows else words("No equilibrium was found."))

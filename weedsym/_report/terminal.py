@@ -1,22 +1,32 @@
 """A document in a terminal. Everything goes through `Text`, so that nothing is read as markup."""
 
 import io
+import re
+from dataclasses import dataclass
 from typing import Any
 
 from rich import box
-from rich.console import Console, Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
+from rich.measure import Measurement
 from rich.padding import Padding
 from rich.table import Table as Grid
 from rich.text import Text
 
 from weedsym._notation.printing import to_text
-from weedsym._notation.prose import Line, plain
+from weedsym._notation.prose import Line
 from weedsym._report.document import Block, Facts, Maths, Paragraph, Section, Table, too_long
+
+_TIE = "\ue000"  # Stands for a space at which no line may break. Rich breaks even at a non-breaking one.
 
 
 def print_document(console: Console, document: Section) -> None:
+    print_trimmed(console, _text(document.title, "bold"), *(_block(block, 0) for block in document.blocks))
+
+
+def print_trimmed(console: Console, *parts: RenderableType) -> None:
+    """Without the spaces with which Rich pads each line of a table."""
     with console.capture() as capture:
-        console.print(_text(document.title, "bold"), *(_block(block, 0) for block in document.blocks))
+        console.print(*parts)
     print("\n".join(line.rstrip() for line in capture.get().splitlines()), file=console.file)
 
 
@@ -30,8 +40,30 @@ def _maths(value: Any) -> str:
     return too_long(value) or to_text(value)
 
 
-def _text(line: Line, style: str = "") -> Text:
-    return Text(plain(tuple(part if isinstance(part, str) else _maths(part) for part in line)), style, overflow="fold")
+def _tied(formula: str, width: int) -> str:
+    pieces = re.split("( and | or )", formula)
+    pieces[::2] = [clause.replace(" ", _TIE) if len(clause) + 2 <= width else clause for clause in pieces[::2]]
+    return "".join(pieces)
+
+
+@dataclass(frozen=True)
+class _Sentence:
+    """A line breaks inside a formula only if the formula is longer than a line."""
+
+    parts: list[tuple[str, bool]]  # Each text, and whether it is a formula.
+    style: str
+
+    def __rich_measure__(self, console: Console, options: ConsoleOptions) -> Measurement:
+        return Measurement.get(console, options, Text("".join(text for text, _ in self.parts)))
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        whole = "".join(_tied(text, options.max_width) if is_formula else text for text, is_formula in self.parts)
+        for line in Text(whole).wrap(console, options.max_width, overflow="fold"):
+            yield Text(line.plain.replace(_TIE, " "), self.style)
+
+
+def _text(line: Line, style: str = "") -> _Sentence:
+    return _Sentence([(part, False) if isinstance(part, str) else (_maths(part), True) for part in line], style)
 
 
 def _indented(content: RenderableType) -> Padding:

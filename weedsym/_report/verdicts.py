@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 from rich import box
-from rich.console import Console
+from rich.console import Console, Group, RenderableType
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -15,7 +16,9 @@ from weedsym._claims.table_results import Table as CheckedTable
 from weedsym._claims.tables import true_text
 from weedsym._notation.printing import to_text
 from weedsym._notation.prose import plain
+from weedsym._report.terminal import print_trimmed
 
+_NARROWEST_TABLE = 70
 _STYLES = {Verdict.CONFIRMED: "green", Verdict.REFUTED: "red", Verdict.UNDECIDED: "yellow", Verdict.ILLEGIBLE: "dim"}
 
 
@@ -24,30 +27,43 @@ def tally(results: Sequence[Result]) -> str:
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
 
 
-def _verdict(result: Result) -> Text:
+def not_covered(uncovered: Sequence[tuple[str, str]]) -> str:
+    return f"No claim covers {', '.join(f'{label} ({where})' for label, where in uncovered)}."
+
+
+def _verdict(result: Result, gap: str = ", ") -> Text:
     text = Text(result.verdict, _STYLES[result.verdict])
-    return text if result.as_expected else Text.assemble(text, (f"\nexpected {result.expected}", "bold reverse"))
+    return text if result.as_expected else Text.assemble(text, gap, (f"expected {result.expected}", "bold reverse"))
 
 
-def print_verdicts(
-    console: Console, name: str, title: str, results: Sequence[Result], uncovered: Sequence[tuple[str, str]] = ()
-) -> None:
+def _as_table(results: Sequence[Result]) -> RenderableType:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("claim", max_width=22, overflow="fold")
     table.add_column("verdict", no_wrap=True)
     table.add_column("why", overflow="fold")
     for result in results:
-        table.add_row(Text(result.label), _verdict(result), _why(result))
+        table.add_row(Text(result.label), _verdict(result, "\n"), _why(result))
+    return table
+
+
+def _as_list(results: Sequence[Result]) -> RenderableType:
+    headings = [Text.assemble(result.label, "  ", _verdict(result)) for result in results]
+    reasons = [Padding(_why(result), (0, 0, 0, 2)) for result in results]
+    return Group(*map(Group, headings, reasons))
+
+
+def print_verdicts(
+    console: Console, name: str, title: str, results: Sequence[Result], uncovered: Sequence[tuple[str, str]] = ()
+) -> None:
+    layout = _as_table if console.width >= _NARROWEST_TABLE else _as_list
     surprises = [
         result.label + f" ({result.where})" * bool(result.where) for result in results if not result.as_expected
     ]
     ending = f"Not as expected: {', '.join(surprises)}." if surprises else "All as expected."
-    console.print(Text(f"{name}: {title}", "bold"), table)
+    print_trimmed(console, Text(f"{name}: {title}", "bold"), layout(results))
     if uncovered:
-        console.print(
-            Text(f"No claim covers {', '.join(f'{label} ({where})' for label, where in uncovered)}.", "yellow")
-        )
-    console.print(Text(f"{tally(results)}. {ending}\n", "bold"))
+        print_trimmed(console, Text(not_covered(uncovered), "yellow"))
+    print_trimmed(console, Text(f"{tally(results)}. {ending}\n", "bold"))
 
 
 def _why(result: Result) -> Text:
@@ -71,15 +87,15 @@ def print_claim(console: Console, name: str, result: Result) -> None:
         "evidence": result.evidence,
         "diagnosis": result.diagnosis,
         "witness": ", ".join(f"{x} = {to_text(value)}" for x, value in (result.witness or {}).items()),
-        "details": "\n".join(result.details),
+        "details": "\n".join(line for line in result.details if line != result.evidence),
         "note": result.note,
     }
     for heading, text in rows.items():
         if text:
             table.add_row(heading, Text(text))
-    console.print(Text(f"{name}: {result.label}", "bold"), table, "")
+    print_trimmed(console, Text(f"{name}: {result.label}", "bold"), table, "")
     if result.table is not None:
-        console.print(_cells(result.table), "")
+        print_trimmed(console, _cells(result.table), "")
 
 
 def _cells(checked: CheckedTable) -> Table:

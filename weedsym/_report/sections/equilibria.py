@@ -15,11 +15,17 @@ from weedsym._analysis.survey import Finding, Survey
 from weedsym._notation.forms import Applied
 from weedsym._notation.prose import Line, joined
 from weedsym._report.document import Block, Maths, Section, words
-from weedsym._report.phrases import equal, listed, readable, when
+from weedsym._report.phrases import equal, letter, listed, readable, when
 from weedsym._report.sections.working import Names, attempted, shown
-from weedsym._report.summary import R0, census_blocks, equilibrium_name, equilibrium_title, just_its_root, stability
+from weedsym._report.summary import (
+    census_blocks,
+    equilibrium_name,
+    equilibrium_title,
+    just_its_root,
+    r0_symbol,
+    stability,
+)
 
-J = sp.Symbol("J")
 _MOST_WORKED = 16
 _HIGHEST_DEGREE_LISTED = 4
 _LONGEST_IN_A_LINE = 16
@@ -30,8 +36,8 @@ def equilibria_blocks(survey: Survey) -> list[Block]:
     if survey.equilibria is None:
         return []
     blocks = [*attempted(survey, "the Jacobian", lambda: _general(survey)), *census_blocks(survey)]
-    if R0 in survey._names():
-        blocks.append(words("Some results use ", R0, ", which the next section derives."))
+    if survey._names():
+        blocks.append(words("Some results use ", r0_symbol(survey), ", which the next section derives."))
     if len(survey._findings) > _MOST_WORKED:
         blocks.append(words("With so many, the Jacobian at each is left out."))
     return [*blocks, *(_section(survey, finding) for finding in survey._findings)]
@@ -57,7 +63,7 @@ def _general(survey: Survey) -> Iterator[Block]:
         yield words(f"It is stable if the slope of the right-hand side there is {need}. That slope is")
     else:
         yield words(f"It is stable if every eigenvalue of this Jacobian is strictly {inside} there:")
-    yield shown(J, jacobian(model, time_limit=survey._seconds))
+    yield shown(letter(model, "J"), jacobian(model, time_limit=survey._seconds))
 
 
 def _section(survey: Survey, finding: Finding) -> Section:
@@ -94,13 +100,13 @@ def _linearisation(finding: Finding, name: sp.Symbol, names: Names) -> Iterator[
     variable, one = eigenvalue_symbol(item.model), len(item.model.states) == 1
     shortened = ", shortened with the equilibrium equations," * any(map(symbols_in, item.point.values()))
     yield words(f"The {'slope' if one else 'Jacobian'} there{shortened} is")
-    yield shown(Applied(J, name), display.jacobian().form)
+    yield shown(Applied(letter(item.model, "J"), name), display.jacobian().form)
     if one:
         yield words("Stability needs it to be ", "between −1 and 1." if item.model.kind == "map" else "negative.")
         return
     triangular = "It is block triangular, so its" if len(item._blocks) > 1 else "Its"
     yield words(f"{triangular} characteristic polynomial {'factors as' if len(item._all_factors) > 1 else 'is'}")
-    yield Maths((polynomial := display.charpoly()).form, Applied(sp.Symbol("chi"), variable))
+    yield Maths((polynomial := display.charpoly()).form, Applied(letter(item.model, "chi"), variable))
     is_long = any(size(meaning) > _LONGEST_COEFFICIENT for _, meaning in polynomial.where)
     if is_long and len(item._all_factors) == len(item._blocks):
         names.where(polynomial)

@@ -7,7 +7,7 @@ from weedsym._claims.results import Result, Verdict
 from weedsym._notation.prose import Line, plain
 from weedsym._report.document import Block, Facts, words
 from weedsym._report.phrases import counted
-from weedsym._report.verdicts import tally
+from weedsym._report.verdicts import not_covered, tally
 
 _LONGEST_FINDING = 160  # In characters.
 
@@ -17,10 +17,12 @@ def label_of(result: Result) -> str:
     return re.sub(r"^[0-9]+(\.[0-9]+)*[a-z]?([-–][0-9.]+)?(?=$|[,:])", r"(\g<0>)", result.label)
 
 
-def finding_blocks(results: Sequence[Result]) -> list[Block]:
+def finding_blocks(results: Sequence[Result], uncovered: Sequence[tuple[str, str]]) -> list[Block]:
     blocks: list[Block] = [words(f"{counted(len(results), 'claim')} checked: {tally(results)}.")]
     if surprises := [label_of(result) for result in results if not result.as_expected]:
         blocks.append(words(f"Not as the derivation file expects: {'; '.join(surprises)}."))
+    if uncovered:
+        blocks.append(words(not_covered(uncovered)))
     conclusions = [result for result in results if result.conclusion]
     if wrong := [result for result in conclusions if result.verdict == Verdict.REFUTED]:
         blocks.append(words(f"{counted(len(wrong), 'error changes', 'errors change')} a conclusion:"))

@@ -10,12 +10,10 @@ from weedsym._analysis.survey import Survey
 from weedsym._notation.forms import Inverse
 from weedsym._notation.prose import joined
 from weedsym._report.document import Block, words
-from weedsym._report.phrases import assignments, listed, readable
+from weedsym._report.phrases import assignments, letter, listed, readable
 from weedsym._report.sections.working import Names, attempted, shown
-from weedsym._report.summary import R0
+from weedsym._report.summary import r0_symbol
 
-F, T, V, W, K = sp.symbols("F T V W K")
-_INVERSE = Inverse(V)
 _MOST_STATES_INVERTED = 8
 _LONGEST_PRODUCT = 300
 
@@ -24,7 +22,7 @@ def reproduction_blocks(survey: Survey) -> list[Block]:
     if (found := survey.r0) is None:
         return []
     names = Names()
-    blocks = [*attempted(survey, "the working for R0", lambda: _split(found)), shown(R0, found.value)]
+    blocks = [*attempted(survey, "the working for R0", lambda: _split(found)), shown(r0_symbol(survey), found.value)]
     blocks += names.roots(found.value)
     if found.valid != sp.true:
         blocks.append(words("The split meets its hypotheses, so that 1 is the threshold, if ", found.valid, "."))
@@ -36,6 +34,7 @@ def reproduction_blocks(survey: Survey) -> list[Block]:
 
 
 def _split(found: Reproduction) -> Iterator[Block]:
+    F, T, V, W, K = (letter(found.model, name) for name in "FTVWK")
     births = joined([(term, " into ", x) for x, term in found.births.items() if term != 0], " and ")
     resident = {x: level for x, level in found.point.items() if x not in found.states and level != x}
     absent = (*listed(found.states), " are absent" if len(found.states) > 1 else " is absent")
@@ -53,7 +52,7 @@ def _split(found: Reproduction) -> Iterator[Block]:
     if len(found.states) == 1:
         yield words("Births over a lifetime are ", F / V, ", so")
     elif len(found.states) > _MOST_STATES_INVERTED or sum(map(size, found.K)) > _LONGEST_PRODUCT:
-        yield words("The spectral radius of the next-generation matrix ", F, " ", _INVERSE, " is")
+        yield words("The spectral radius of the next-generation matrix ", F, " ", Inverse(V), " is")
     else:
         yield words("Its inverse holds the time spent in each state (row) by one who starts in another (column):")
         yield shown(W, found.residence)

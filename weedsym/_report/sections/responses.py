@@ -13,12 +13,12 @@ from weedsym._analysis.sensitivity import effects, elasticity
 from weedsym._analysis.survey import Finding, Survey
 from weedsym._errors import WeedsymError
 from weedsym._notation.forms import Applied
-from weedsym._notation.layout import width
+from weedsym._notation.latex_writing.layout import width
 from weedsym._notation.prose import Line
 from weedsym._report.document import Block, Facts, Maths, Table, words
-from weedsym._report.phrases import readable
+from weedsym._report.phrases import letter, readable
 from weedsym._report.sections.working import attempted
-from weedsym._report.summary import R0, distinct_thresholds, equilibrium_name, threshold_line, threshold_notes
+from weedsym._report.summary import distinct_thresholds, equilibrium_name, r0_symbol, threshold_line, threshold_notes
 
 _TITLES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
 _CROSSINGS = {
@@ -64,13 +64,13 @@ def _digits(number: float) -> Line:
 
 def _of_r0(survey: Survey) -> Iterator[Block]:
     assert survey.r0
-    model, value = survey.model, survey.r0.value
+    model, value, name = survey.model, survey.r0.value, r0_symbol(survey)
     order, columns = [p for p in model.parameters if p in symbols_in(value)], dict[Line, list[Line]]()
     if survey._r0_at_baseline:
         ranked = [e for e in effects(model, value, 1, time_limit=survey._seconds) if e.sensitivity]
         order = [effect.parameter for effect in ranked]
         columns[("at the baseline",)] = [_digits(effect.elasticity) for effect in ranked]
-        columns[("value for ", sp.Eq(R0, 1))] = [("none",) if e.needed is None else _digits(e.needed) for e in ranked]
+        columns[("value for ", sp.Eq(name, 1))] = [("none",) if e.needed is None else _digits(e.needed) for e in ranked]
     formulas = []
     if not value.has(sp.Max) and size(value) <= _LONGEST_FORMULA:
         formulas = [tidy(elasticity(value, parameter), model._region, model._groups) for parameter in order]
@@ -79,12 +79,12 @@ def _of_r0(survey: Survey) -> Iterator[Block]:
     if any(size(formula) > _LONGEST_FORMULA for formula in formulas):
         formulas = []
     if order and (columns or formulas):
-        yield words(_MEANING, "These are the elasticities of ", R0, ":")
+        yield words(_MEANING, "These are the elasticities of ", name, ":")
     if order and columns:
         rows = [[(parameter,), *row] for parameter, *row in zip(order, *columns.values(), strict=True)]
         yield Table([("parameter",), *columns], rows)
     else:
-        yield from (Maths(x, Applied(sp.Symbol("epsilon"), p)) for p, x in zip(order, formulas, strict=False))
+        yield from (Maths(x, Applied(letter(model, "epsilon"), p)) for p, x in zip(order, formulas, strict=False))
 
 
 def _is_stable_at_baseline(survey: Survey, finding: Finding) -> bool:
