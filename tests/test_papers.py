@@ -1,11 +1,8 @@
 """The bundled derivations against verdicts from a separate computation, and with slips put in."""
 
-import random
 import runpy
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from unittest.mock import patch
 
 import pytest
 import sympy as sp
@@ -25,14 +22,8 @@ VERDICTS = {
         "Appendix",
     },
 }
-
-
-@cache
-def derivation(name):
-    """The file's global names, and the arguments of each of its calls to `Paper.formula`."""
-    with patch.object(ws.Paper, "formula", autospec=True, side_effect=ws.Paper.formula) as formula:
-        names = runpy.run_path(str(DERIVATIONS / f"{name}.py"))
-    return names, formula.call_args_list
+MUTANTS = runpy.run_path(str(Path(__file__).parent / "hunts" / "mutants.py"))
+derivation = MUTANTS["derivation"]
 
 
 @cache
@@ -103,53 +94,11 @@ def test_bush_mint_at_its_values():
     assert [float(share / stages[2]) for share in stages] == pytest.approx([28.555, 3.124, 1], rel=2e-4)
 
 
-def entries(side):
-    side = [*side.values()] if isinstance(side, Mapping) else side
-    return [side] if isinstance(side, sp.Expr) and not side.is_Matrix else list(sp.Matrix(side))
-
-
-def slipped(entry, chance, parameters):
-    """The entry with one sign, factor, symbol or number wrong."""
-    letters = sorted(entry.free_symbols & set(parameters), key=str)
-    if not letters:
-        return entry + 1
-    letter = chance.choice(letters)
-    other = chance.choice([parameter for parameter in parameters if parameter != letter])
-    return chance.choice(
-        [
-            -entry,
-            entry * (1 + other),
-            entry.subs(letter, other),
-            entry.subs(letter, 2 * letter),
-            entry + sp.Rational(1, 10**9),
-        ]
-    )
-
-
-def at(expression, witness):
-    return expression.subs({symbol: witness[symbol] for symbol in expression.free_symbols})
-
-
 @pytest.mark.parametrize("name", VERDICTS)
-def test_a_slip_in_any_confirmed_formula_is_refuted_with_a_witness_that_substitution_verifies(name):
-    calls = [call for call in derivation(name)[1] if call.kwargs.get("expect", "confirmed") == "confirmed"]
-    assert len(calls) >= 15
-    for call in calls:
-        original, label, printed, derived = call.args
-        model, given, chance = original.model, call.kwargs.get("given", {}), random.Random(label)
-        printed, derived = entries(printed), entries(derived)
-        place = chance.choice([index for index, entry in enumerate(printed) if entry != 0])
-        right = printed[place]
-        while sp.cancel((printed[place] - right).subs(given)) == 0:
-            printed[place] = slipped(right, chance, model.parameters)
-        extra = sp.Tuple(*printed, *derived, *given, *given.values()).free_symbols
-        paper = ws.Paper(label, model, symbols=[symbol for symbol in extra if type(symbol) is sp.Symbol])
-        paper.formula(label, printed, derived, given=given)
-        (result,) = paper.check()
-        assert result.verdict == "refuted", (result, printed[place])
-        assert abs(sp.N(at(printed[place] - derived[place], result.witness), 40)) > 1e-20, result
-        assert all(at(condition, result.witness) for condition in model.domain), result
-        assert all(at(symbol - value, result.witness) == 0 for symbol, value in given.items()), result
+def test_no_mutant_that_differs_is_confirmed_and_no_rewriting_is_refuted(name):
+    found = list(MUTANTS["trials"](name, each=1))
+    assert [trial.account for trial in found if trial.outcome in ("wrong", "undecided")] == []
+    assert sum(trial.outcome == "refuted" for trial in found) >= 15
 
 
 def test_the_page_of_findings_is_fresh():

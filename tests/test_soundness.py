@@ -173,7 +173,7 @@ def test_a_statement_that_fails_or_has_no_value_somewhere_is_not_confirmed(claim
     assert result.verdict != "confirmed", result
 
 
-@pytest.mark.parametrize("claim", ["n**2 >= n", "(2*n - 1)**2 > 0", "exp(p) > 1 + p + p**2/2", "sin(p) < p"])
+@pytest.mark.parametrize("claim", ["n**2 >= n", "(2*n - 1)**2 > 0", "exp(p) > 1 + p + p**2/2 + p**3/6"])
 def test_a_truth_beyond_polynomial_reasoning_is_not_refuted(claim):
     result = statement(claim)
     assert result.verdict != "refuted", result

@@ -23,6 +23,19 @@ def facts(leaf: sp.Expr, signs: Oracle) -> Formula:
     return all_of(known)
 
 
+def sharper_facts(leaf: sp.Expr) -> Formula:
+    """Taylor's and Padé's bounds of second order, which slow z3 down and so are kept for a second try."""
+    if isinstance(leaf, sp.exp):
+        u = leaf.exp
+        gaps = [leaf - 1 - u - u**2 / 2, leaf * (1 - u + u**2 / 2) - 1, 2 + u - (2 - u) * leaf]
+    elif isinstance(leaf, sp.log):
+        u = leaf.args[0] - 1
+        gaps = [(2 + u) * leaf - 2 * u, u * (2 + u) - 2 * (1 + u) * leaf]
+    else:
+        return logic.TRUE
+    return any_of([zero(u), all_of(positive(u * gap) for gap in gaps)])  # Each gap has the sign of u.
+
+
 def _functional_facts(leaf: sp.Expr, signs: Oracle) -> Formula:
     if isinstance(leaf, RootNumber):
         return zero(leaf.vanishing)

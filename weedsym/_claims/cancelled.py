@@ -11,14 +11,16 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.logic import Formula, all_of
 from weedsym._algebra.regions import Region
-from weedsym._algebra.trees import is_finite, nodes, symbols_in
+from weedsym._algebra.trees import by_name, is_finite, nodes, symbols_in
 from weedsym._model.reading import Given, Vocabulary, read_expression
 from weedsym._notation.functions import OF_EXPRESSIONS
 from weedsym._notation.grammar import Node, syntax_tree
 from weedsym._notation.text import parse_expression
+from weedsym._notation.tokens import tokenize
 
 _PARTIAL = (sp.Pow, sp.log, sp.tan, sp.Mod, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.LambertW)
 _CALLS = {"log": sp.log, "ln": sp.log, "log10": sp.log, "tan": sp.tan, "Mod": sp.Mod}
+_CHOICES = {"OR", "NOT", "IMPLIES", "IFF", "Or", "Xor", "Not", "Implies", "Equivalent", "ITE", "Piecewise"}
 _COMPOUND = ("sum", "product", "signed", "power", "superscript")
 
 
@@ -50,11 +52,21 @@ def cancelled(source: Given, built: Iterable[sp.Expr], vocabulary: Vocabulary, w
     left = _needs(nodes(*built))
     lost: list[tuple[Formula, bool]] = []
     for side, operations in _sides(source):
-        if written := _needs(kind(*map(adopt, parts), evaluate=False) for kind, parts in operations):
+        groups = nodes(*map(adopt, by_name(symbols_in(side))))
+        if written := _needs([*(kind(*map(adopt, parts), evaluate=False) for kind, parts in operations), *groups]):
             kept = dict.fromkeys(need for need in _needs(nodes(adopt(side))) if need in left)
             shown = Region(all_of(need for need, _ in kept))
             lost += [need for need in written if need not in kept and not shown.proves(need[0])]
     return Cancelled(*(all_of(need for need, is_real in lost if is_real is kind) for kind in (False, True)))
+
+
+def offers_a_choice(source: Given) -> bool:
+    """Whether a condition may hold although some part of it has no value."""
+    if isinstance(source, str):
+        return any(token.kind in _CHOICES or token.value in _CHOICES for token in tokenize(source))
+    if isinstance(source, Mapping):
+        return any(offers_a_choice(part) for item in source.items() for part in item)
+    return isinstance(source, sp.Basic) and any(type(node).__name__ in _CHOICES for node in nodes(source))
 
 
 def _needs(parts: Iterable[sp.Basic]) -> dict[tuple[Formula, bool], None]:
@@ -79,7 +91,7 @@ def _sides(source: Given) -> Iterator[tuple[sp.Expr, list[tuple[type, tuple[sp.E
 
 
 def _expressions(node: Node) -> Iterator[Node]:
-    if node.kind in _COMPOUND or (node.kind == "call" and node.children[0].value in OF_EXPRESSIONS):
+    if node.kind in ("NAME", *_COMPOUND) or (node.kind == "call" and node.children[0].value in OF_EXPRESSIONS):
         yield node
     else:
         for child in node.children:

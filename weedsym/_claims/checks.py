@@ -15,7 +15,7 @@ from weedsym._algebra.trees import by_name, nodes, symbols_in
 from weedsym._analysis.properties import Property
 from weedsym._analysis.reproduction import Reproduction, result_behind
 from weedsym._claims.arrays import Array
-from weedsym._claims.cancelled import NOTHING, Cancelled, cancelled, together
+from weedsym._claims.cancelled import NOTHING, Cancelled, cancelled, offers_a_choice, together
 from weedsym._claims.formulas import check_formula
 from weedsym._claims.numbers import NO_VALUE, check_numbers
 from weedsym._claims.other_splits import explained, formula_threshold, number_threshold
@@ -149,11 +149,9 @@ class Checks:
             raise WeedsymError(f"One of the hypotheses of {label!r} is just True. {_COMPARED_BY_PYTHON}")
         hypotheses = read_conditions(parts)
         stated = [vocabulary.conditions(hypotheses, where)]
-        for part in parts:  # A hypothesis has a value, unless it offers a choice.
-            own = vocabulary.conditions(part, where)
-            if not any(isinstance(inner, logic.AnyOf) for inner in logic.conjuncts(own)):
-                needed = cancelled(part, (atom.expression for atom in logic.atoms(own)), vocabulary, where).valued
-                stated += [need for need in logic.conjuncts(needed) if not logic.truth(need, self.model._space.signs)]
+        built = (atom.expression for atom in logic.atoms(stated[0]))
+        needed = cancelled([part for part in parts if not offers_a_choice(part)], built, vocabulary, where).valued
+        stated += [need for need in logic.conjuncts(needed) if not logic.truth(need, self.model._space.signs)]
         assumed = self._assumed(vocabulary, where, written, hypotheses, used)
         tacit = all_of(part for part in assumed if part in map(logic.positive, self.model.states))
         # A condition such as N <= K, on a state that is not negative, bounds K too.

@@ -28,6 +28,8 @@ class Digits:
 
     @classmethod
     def of(cls, printed: Any) -> "Digits":
+        if isinstance(printed, sp.Float) and str(printed) == str(sp.Float(float(printed))):
+            printed = float(printed)  # SymPy pads it with zeros that were never printed.
         text = str(printed).strip().replace("−", "-")
         if fraction := _FRACTION.fullmatch(text):
             return cls(text, sp.Rational(*map(int, fraction.groups())), sp.S.Zero)
@@ -64,7 +66,7 @@ class Digits:
         """A wrong sign, a power of ten or two swapped digits, where one of them explains the difference."""
         if self.value and self.agreement(-true, point):
             return ("the sign is wrong",)
-        ratio = approximate(true, point) / float(self.value) if self.value else 0
+        ratio = approximate(true, point) / float(self.value) if float(self.value) else 0
         if 0 < ratio < math.inf and (power := round(math.log10(ratio))) and abs(math.log10(ratio) - power) < 0.06:
             roughly = "" if self.agreement(true / sp.Integer(10) ** power, point) else "about "
             return (f"it is {roughly}{10 ** abs(power):,} times too {'small' if power > 0 else 'large'}",)

@@ -16,7 +16,7 @@ from weedsym._analysis.linearisation import eigenvalue_symbol
 from weedsym._analysis.reproduction import Reproduction
 from weedsym._claims.arrays import Array
 from weedsym._claims.checks import Check, Checks
-from weedsym._claims.printed_numbers import digits_in, has_decimal
+from weedsym._claims.printed_numbers import digits_in, is_rounded
 from weedsym._claims.results import Outcome, Verdict
 from weedsym._claims.steps import Step, check_steps
 from weedsym._claims.trajectories import ends
@@ -29,7 +29,7 @@ from weedsym._model.manuscripts.spellings import name_of, names_in, regular
 from weedsym._model.manuscripts.statements import COMPARISONS, EQUALS, ROUGHLY, WIDE, Side, Statement
 from weedsym._model.manuscripts.systems import change_of
 from weedsym._model.reading import Given, read_conditions, read_expression
-from weedsym._notation.latex_names import spelled
+from weedsym._notation.latex_writing.names import spelled
 from weedsym._notation.printing import to_text
 from weedsym._notation.text import parse_condition
 
@@ -157,11 +157,14 @@ class _Claim:
         exact, previous, at_values = derived, None, False
         for side, value in sides:
             roughly = side.relation in ROUGHLY
-            numeric = not _symbols(value) and (at_values or roughly or has_decimal(side.text))
+            numeric = not _symbols(value) and (at_values or roughly or is_rounded(side.text))
             digits = digits_in(side.text, Array.of(value), roughly) if numeric else None
             with located(side.where):
                 if side.relation in COMPARISONS and previous is not None:
-                    yield self._step(side, self._statement(_relation(side, previous, value)))
+                    # After R = 1.0, what must be at most 1 is R at the model's values, not its rounded digits.
+                    given = self._given if exact is previous else self._at_values(exact)
+                    relation = _relation(side, exact.value if isinstance(exact, Reproduction) else exact, value)
+                    yield self._step(side, self._checks.statement(self._label, relation, given))
                     derived, digits, numeric = None, None, False
                 elif exact is not None and digits:
                     yield self._step(side, self._checks.number(self._label, digits, exact, self._at(), _NO_TOLERANCE))
@@ -170,10 +173,27 @@ class _Claim:
                 elif exact is not None:
                     given = self._at_values(exact) if numeric else self._given
                     check = self._checks.formula(self._label, value, exact, given)
+                    check = check if numeric or _symbols(value) else self._unless_at_values(check, value, exact)
                     direct = derived is not None and exact is not derived and not numeric
                     other = self._checks.formula(self._label, value, derived, given) if direct else None
                     yield replace(self._step(side, check, first=previous is None), otherwise=other)
             exact, previous, at_values = exact if digits and exact is not None else value, value, numeric
+
+    def _unless_at_values(self, check: Check, constant: Given, exact: Given) -> Check:
+        """R_0 = 2 may be an identity, or a value. It is refuted only if it is neither."""
+        try:
+            as_value = self._checks.formula(self._label, constant, exact, self._at_values(exact))
+        except WeedsymError:
+            return check
+
+        def decide() -> Outcome:
+            outcome = check.decide()
+            if outcome.verdict != Verdict.REFUTED or as_value.decide().verdict != Verdict.CONFIRMED:
+                return outcome
+            advice = "It holds at the paper's values. To claim just that, add given=model.values. It is no identity: "
+            return Outcome(Verdict.UNDECIDED, (advice, *outcome.evidence))
+
+        return Check(decide, check.given)
 
     def _step(self, side: Side, check: Check, first: bool = False) -> Step:
         self._count += 1
@@ -203,7 +223,7 @@ class _Claim:
         is_bare = all(
             self._checks.vocabulary.meanings.get(str(x), x).is_Symbol and x.is_Symbol for x in Array.of(meaning).entries
         )
-        return None if is_bare and not (has_decimal(first.text) or first.relation in ROUGHLY) else meaning
+        return None if is_bare and not (is_rounded(first.text) or first.relation in ROUGHLY) else meaning
 
     def _at(self) -> dict[sp.Symbol, sp.Expr]:
         """The values that `given` fixes. The rest of it must hold at the model's."""

@@ -17,8 +17,9 @@ _BETWEEN = re.compile(
 )
 
 
-def has_decimal(text: str) -> bool:
-    return bool(re.search(r"\.[0-9]", text))
+def is_rounded(text: str) -> bool:
+    """Whether it has a decimal point or a percent sign."""
+    return bool(re.search(r"\.[0-9]|%", text))
 
 
 def digits_in(text: str, value: Array, roughly: bool) -> Array | None:
@@ -30,5 +31,5 @@ def digits_in(text: str, value: Array, roughly: bool) -> Array | None:
         power = match["power"] or match["digit"]
         written = match["digits"] + f"e{power}" * bool(power) + "%" * bool(match["percent"])
         digits = Digits.of(written.replace(" ", ""))
-        entries.append(digits if roughly or has_decimal(written) else replace(digits, unit=sp.S.Zero))
+        entries.append(digits if roughly or is_rounded(written) else replace(digits, unit=sp.S.Zero))
     return Array(value.shape, tuple(entries)) if tuple(x.value for x in entries) == value.entries else None

@@ -9,9 +9,11 @@ import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import Point, approximate, holds_at
+from weedsym._algebra.facts import sharper_facts
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import Formula, all_of, conjuncts, symbols_of
 from weedsym._algebra.regions import BRIEF, THOROUGH, Empty, Finding, Region, Unknown, Witness
+from weedsym._algebra.rings import leaves
 from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.sampling import simplest
 from weedsym._algebra.solutions import with_roots
@@ -98,9 +100,8 @@ class Setting:
             if holds_at(failure, point):
                 return self._polished(point, failure)
         finding = self.region.given(failure).search(THOROUGH)
-        if isinstance(finding, Unknown) and (narrowed := logic.map_atoms(failure, _with_its_value)) != failure:
-            # A pole that cancels over a common denominator leaves a point that is no witness, and blocks the proof.
-            finding = self.region.given(narrowed).search(BRIEF)
+        if isinstance(finding, Unknown) and (fuller := logic.map_atoms(failure, self._spelled_out)) != failure:
+            finding = self.region.given(fuller).search(BRIEF)
         if isinstance(finding, Empty):
             return finding
         if isinstance(finding, Witness):
@@ -113,6 +114,16 @@ class Setting:
                 return self._polished(point, failure)
         reason = finding.reason if isinstance(finding, Unknown) else "a witness did not survive its check"
         return Unknown(f"{reason}; none of {len(tried)} sampled points refutes it")
+
+    def _spelled_out(self, atom: logic.Sign) -> Formula:
+        """The atom with what it implies but the provers leave out, such as a pole that cancels in one fraction."""
+        parts = list(nodes(atom.expression))
+        with suppress(GaveUp, ZeroDivisionError):
+            if not any(isinstance(part, sp.Piecewise) for part in parts):
+                functions = sorted(leaves(self.region.normal(atom.expression)), key=sp.default_sort_key)
+                valued = [*map(logic.no_pole, parts), *map(logic.own_domain, parts)]
+                return all_of([atom, *valued, *map(sharper_facts, functions)])
+        return atom
 
     def _polished(self, point: Point, failure: Formula) -> Witness:
         if self.roots:
@@ -132,13 +143,6 @@ class Setting:
         if changed == listed:
             return ("at ", *settings) if changed else ("everywhere",)
         return ("at the paper's values", *((" with ", *settings) if changed else ()))
-
-
-def _with_its_value(atom: logic.Sign) -> Formula:
-    parts = list(nodes(atom.expression))
-    if any(isinstance(part, sp.Piecewise) for part in parts):
-        return atom
-    return all_of([atom, *map(logic.no_pole, parts), *map(logic.own_domain, parts)])
 
 
 def shown(number: sp.Expr, point: Point, digits: int = 6) -> sp.Expr:
