@@ -39,9 +39,11 @@ def check_statement(claim: Formula, setting: Setting) -> Outcome:
     # Never false is not yet true: each root and logarithm that the claim leans on must be real.
     real = logic.map_atoms(claim, lambda atom: all_of([atom, logic.is_real(atom.expression)]))
     sides = [atom.expression for atom in atoms(claim)]
+    if real == claim or setting.region.proves(all_of(map(logic.is_real, sides))):
+        real = logic.TRUE
     grounds = "it holds as derived" if claim == logic.TRUE else method(finding)
     lines = () if claim == logic.TRUE else tuple(certificate(finding))
-    return confirmation(grounds, lines, claim, real if real != claim else logic.TRUE, sides, setting)
+    return confirmation(grounds, lines, claim, real, sides, setting)
 
 
 def confirmation(
