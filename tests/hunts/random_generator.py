@@ -4,6 +4,7 @@ import random
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 STATES = "xyzw"
 _NAMES = "abcg"
@@ -107,7 +108,7 @@ class _Writer:
             host = self.one_of("P*x", "P*x/(1 + x)", "x*exp(P - x)", "P*x*(1 - x)")
             return {"x": f"{host}*{escape}", "y": self.one_of("P*x*(1 - {e})", "P*x*y", "P*x*y + U*y", e=escape)}
         sides = {"x": self.one_of("P*x*(1 - x)", "x*(P - x)", "P - P*x", "x*(x - U)*(1 - x)", "P*x")}
-        for prey, eater in zip(states, states[1:], strict=False):
+        for prey, eater in pairwise(states):
             forms = "P*{x}", "P*{x}", "P*{x}/(P + {x})", "{x}**2/(P + {x}**2)", "{x}/(1 + {x} + {y})", "(1 - exp(-{x}))"
             meal = f"{self.one_of(*forms, x=prey, y=eater)}*{eater}"
             sides[prey] += f" - {meal}"

@@ -215,6 +215,9 @@ class Mode:
 
     def __init__(self, system, point, name, matrix):
         self.system, self.point, self.name, self.matrix = system, point, name, np.array(matrix.tolist(), float)
+        self.matrix[np.abs(self.matrix) < 1e-25] = (
+            0  # LAPACK would balance the differences' error, and lose the vectors.
+        )
         roots, vectors = np.linalg.eig(self.matrix)
         off = np.abs(np.abs(roots) - 1 if system.neutral else roots.real)
         gaps = {

@@ -1,6 +1,7 @@
 """weedsym's formulas and conditions as numbers, by mpmath and not by weedsym's own evaluation."""
 
 import operator
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -81,11 +82,10 @@ def with_roots(equations, values, guesses, rng):
     starts += list({tuple(np.round(u, 5)): np.sinh(u) * (np.abs(u) > 1e-7) for _, u, _ in found}.values())[:8]
     roots = []
     for start in starts:
-        try:
-            if not any(is_near(start, other, 1e-5) for other in roots) and (root := polished(precise, start, steps=6)):
+        with suppress(NoValue):
+            root = not any(is_near(start, other, 1e-5) for other in roots) and polished(precise, start, steps=7)
+            if root and not any(is_near(root, other, 1e-20) for other in roots):
                 roots.append(root)
-        except NoValue:
-            continue
     return [values | dict(zip(names, root, strict=True)) for root in roots]
 
 

@@ -50,16 +50,20 @@ class Branch:
     def assuming(self, condition: Formula) -> "Branch":
         return replace(self, condition=all_of([self.condition, condition]), history=all_of([self.history, condition]))
 
-    def solved(self, values: Mapping[sp.Symbol, sp.Expr], using: Sequence[sp.Expr]) -> "Branch":
-        def put(expression: sp.Expr) -> sp.Expr:
-            return substitute(expression, values)
-
+    def rewritten(self, parts: Mapping[sp.Expr, sp.Expr]) -> "Branch":
         return replace(
             self,
+            equations=tuple(substitute(equation, parts) for equation in self.equations),
+            condition=logic.at(self.condition, parts),
+            values={unknown: substitute(value, parts) for unknown, value in self.values.items()},
+        )
+
+    def solved(self, values: Mapping[sp.Symbol, sp.Expr], using: Sequence[sp.Expr]) -> "Branch":
+        rest = replace(self, equations=tuple(side for side in self.equations if side not in using)).rewritten(values)
+        return replace(
+            rest,
             unknowns=tuple(unknown for unknown in self.unknowns if unknown not in values),
-            equations=tuple(put(equation) for equation in self.equations if equation not in using),
-            condition=logic.map_expressions(self.condition, put),
-            values={**{unknown: put(value) for unknown, value in self.values.items()}, **values},
+            values={**rest.values, **values},
             history=all_of([self.history, *map(zero, using)]),
         )
 
@@ -119,6 +123,7 @@ class _Stage:
             return []
         moves = (
             self._split_at_powers,
+            self._split_at_a_power_of_zero,
             self._factor,
             self._split_at_absence,
             self._solve_linear_system,
@@ -153,6 +158,14 @@ class _Stage:
                 for part in sp.Mul.make_args(node.base):
                     if part in self.slot and self.region.signs(part) == logic.NONNEGATIVE:
                         return self._split_at_zero(part)
+        return None
+
+    def _split_at_a_power_of_zero(self) -> list[Branch] | None:
+        """0**n is 0 or 1 by the sign of n, or has no value."""
+        for node in nodes(*self.branch.equations):
+            if node.is_Pow and node.base == 0:
+                cases = (sp.S.Zero, logic.positive(node.exp)), (sp.S.One, zero(node.exp))
+                return [self.branch.rewritten({node: value}).assuming(where) for value, where in cases]
         return None
 
     def _factor(self) -> list[Branch] | None:

@@ -17,7 +17,9 @@ from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import ring_of
 from weedsym._algebra.roots import Definition
 from weedsym._algebra.tidy import MOST_SIZE
-from weedsym._algebra.trees import is_finite, nodes, substitute
+from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in
+
+_SHORT = 60
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,39 @@ def widened(family: Branch, start: Branch, region: Region) -> Branch:
             ties = [logic.zero(x - value) for x, value in family.values.items()]
             return replace(family, condition=condition, history=all_of([start.condition, defined, *ties]))
     return family
+
+
+def closed_up(
+    solutions: Sequence[Solution], start: Branch, region: Region, exceptions: Sequence[Formula]
+) -> list[Solution]:
+    """Each closed form, also at those exceptions where it still holds: x = 0/c is x = 0 even where c = 0."""
+    suspects = {symbols_in(atom.expression) for exception in exceptions for atom in logic.atoms(exception)}
+    found = list(solutions)
+    for k, solution in enumerate(solutions):
+        for bound in () if solution.definition or solution.free else conjuncts(solution.exists):
+            if isinstance(bound, Sign) and 0 not in bound.allowed and symbols_in(bound.expression) in suspects:
+                rest = [part for part in conjuncts(found[k].exists) if part != bound]
+                edge = region.given(*rest, logic.zero(bound.expression))
+                if length(solution.exists) <= _SHORT and _is_new(
+                    solution.point, found[:k] + found[k + 1 :], start, edge
+                ):
+                    exists = simplify(
+                        all_of([*rest, logic.has_sign(bound.expression, bound.allowed | logic.ZERO)]), region
+                    )
+                    ties = [logic.zero(x - value) for x, value in solution.point.items()]
+                    found[k] = replace(solution, exists=exists, relations=all_of([exists, start.condition, *ties]))
+    return found
+
+
+def _is_new(point: Mapping[sp.Symbol, sp.Expr], others: Sequence[Solution], start: Branch, region: Region) -> bool:
+    """Whether the point is a solution throughout the region, and none of the others."""
+    needs = [*has_value(*point.values()), *conjuncts(logic.at(start.condition, point))]
+    needs += [logic.zero(substitute(side, point)) for side in start.equations]
+    if not is_finite(sp.Tuple(*(atom.expression for need in needs for atom in logic.atoms(need)))):
+        return False
+    if not all(map(region.proves, needs)) or region.is_empty():
+        return False
+    return all(region.given(logic.at(other.relations, point)).is_empty() for other in others)
 
 
 def merged(

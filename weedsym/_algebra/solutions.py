@@ -17,7 +17,7 @@ from weedsym._algebra.conditions import at_quadratic_root, length, simplify
 from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point, as_number, holds_at
 from weedsym._algebra.families import Solution as Solution
-from weedsym._algebra.families import has_value, merged, spelled_out, widened
+from weedsym._algebra.families import closed_up, has_value, merged, spelled_out, widened
 from weedsym._algebra.inversion import with_powers_merged
 from weedsym._algebra.isolation import Search
 from weedsym._algebra.krawczyk import System
@@ -54,6 +54,10 @@ class Solver:
                 for solution in self._solve_smooth(smooth, unknowns, where):
                     found.append(solution)
             found = merged(found, condition, self.region, self.groups)
+            whole = Branch(
+                tuple(unknowns), tuple(equations), all_of([condition, *has_value(*equations)]), {}, condition
+            )
+            found = closed_up(found, whole, self.region, self.exceptions)
             found = [spelled_out(solution, condition, self.region, self.groups) for solution in found]
         finally:  # What was found before a time limit is handed over ahead of the error.
             yield from found

@@ -27,7 +27,8 @@ _SEARCHES = 6  # Where each try is an interval search for roots.
 def generic_points(domain: Region, condition: Formula, symbols: frozenset[sp.Symbol]) -> list[Point]:
     """A few of them; none if there are proved to be none. Raises GaveUp if that cannot be told."""
     plain = [symbol for symbol in by_name(symbols) if not isinstance(symbol, Named)]
-    region, searched = domain.given(condition), not all(is_rational_formula(d.formula) for d in definitions(symbols))
+    named = [definition.formula for definition in definitions(symbols)]  # The condition need not name a unique root.
+    region, searched = domain.given(condition, *named), not all(map(is_rational_formula, named))
     # A chart makes its points meet these by construction. The rest are met by chance.
     easy = [part for part in conjuncts(region.condition) if is_rational_formula(part) and length(part) <= _EASY]
     charted = Region(all_of([domain.condition, *easy]), domain.integers)

@@ -24,7 +24,7 @@ from weedsym._algebra.rings import (
 )
 from weedsym._algebra.tidy import Writer, tidy
 from weedsym._algebra.trees import NoSlope, derivative, is_finite, nodes, size, substitute, symbols_in
-from weedsym._analysis.zero_powers import hides_a_pole
+from weedsym._analysis.zero_powers import without_indeterminates
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._notation.printing import to_text
@@ -34,7 +34,8 @@ _MOST_SYMBOLS_TO_FACTOR = 16
 _DENSE = 4**4  # Ways to pick an entry from each row.
 _NO_DERIVATIVE = "The model has no derivative at this equilibrium, so linearisation says nothing of it."
 _MAYBE_NO_DERIVATIVE = (
-    "Whether the model has a derivative at this equilibrium depends on its exponents. Bound them in the domain."
+    "The model may have no derivative at this equilibrium, where the base of a power vanishes. "
+    "If an exponent is a symbol, bound it in the domain."
 )
 
 
@@ -61,7 +62,7 @@ def eigenvalue_symbol(model: Model) -> sp.Symbol:
 def evaluated(entry: sp.Expr, values: dict[sp.Symbol, sp.Expr], region: Region) -> sp.Expr:
     """A derivative at a point. Powers are merged first, since x*x**(b - 2) need not vanish with x."""
     if any(node.is_Pow and not node.exp.is_Integer and substitute(node.base, values) == 0 for node in nodes(entry)):
-        if hides_a_pole(merged := sp.powsimp(entry, combine="exp"), values, region):
+        if (merged := without_indeterminates(sp.powsimp(entry, combine="exp"), values, region)) is None:
             raise WeedsymError(_MAYBE_NO_DERIVATIVE)
         entry = substitute(merged, values)
         entry = substitute(

@@ -9,9 +9,10 @@ from weedsym._algebra import logic
 from weedsym._algebra.logic import all_of, nonnegative, positive, zero
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
-from weedsym._algebra.trees import substitute
+from weedsym._algebra.trees import derivative, substitute
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.interval_maps import EFFORT, is_smooth
+from weedsym._analysis.linearisation import evaluated
 from weedsym._analysis.perron import has_rank_one
 from weedsym._analysis.properties import Argument
 from weedsym._analysis.reproduction import r0
@@ -44,9 +45,36 @@ def dies_out(origin: Equilibrium, region: Region) -> Argument:
     with suppress(WeedsymError):
         if found := _by_weighted_total(model, region, orthant):
             return found
+    if _in_turn(model, region, orthant):
+        reason = "Each state in turn stays below a linear equation, which is stable once those before it have died out."
+        return Argument(True, ((reason,),))
+    if len(model.states) == 1 and orthant.given(positive(states[0])).proves(
+        positive(-model._changes[states[0]]), EFFORT
+    ):
+        return Argument(True, (("The state stays non-negative, and falls wherever it is positive.",),))
     return Argument(
         None, (("Neither comparison nor a linear Lyapunov function could be shown, which proves nothing.",),)
     )
+
+
+def _in_turn(model: Model, region: Region, orthant: Region) -> bool:
+    """A host dies out whatever its parasite does, and then the parasite starves."""
+
+    def fades(x: sp.Symbol, left: Sequence[sp.Symbol]) -> bool:
+        side, zeros = model.rhs[x], dict.fromkeys(left, sp.S.Zero)
+        rate, inflow = evaluated(derivative(side, x), zeros, region), substitute(side, zeros)
+        last = substitute(rate, dict.fromkeys(model.states, sp.S.Zero))
+        return (
+            region.proves(all_of([are_finite([last]), positive(model._neutral - last)]))
+            and is_smooth(rate, model.states, orthant)
+            and orthant.proves(nonnegative(rate * x + inflow - side))
+        )
+
+    left = list(model.states)
+    with suppress(WeedsymError):
+        while len(model.states) > 1 and (gone := next((x for x in left if fades(x, left)), None)) is not None:
+            left.remove(gone)
+    return not left
 
 
 def _by_weighted_total(model: Model, region: Region, orthant: Region) -> Argument | None:

@@ -11,7 +11,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.conditions import simplify
 from weedsym._algebra.logic import FALSE, Formula, all_of, any_of, positive, zero
 from weedsym._algebra.regions import Region
-from weedsym._algebra.trees import nodes, substitute
+from weedsym._algebra.trees import derivative, nodes, substitute
 
 
 def _zero_powers(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
@@ -44,12 +44,20 @@ def by_cases(
     return any_of(options)
 
 
-def hides_a_pole(slope: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], region: Region) -> bool:
-    """Whether a product such as x**(n - 1) * y**m, which substitution makes zero, may not tend to zero."""
+def without_indeterminates(slope: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], region: Region) -> sp.Expr | None:
+    """With 0 for each product such as x**(n - 1) * y**m; None unless its powers are known to add up to more than 0."""
+
+    def is_flat(base: sp.Expr) -> bool:
+        return all(substitute(derivative(base, x), values) == 0 for x in values)
+
+    zeros = {}
     for product in (node for node in nodes(slope) if node.is_Mul):
         factors = [part.args if part.is_Pow else (part, sp.S.One) for part in product.args]
-        orders = [exponent for base, exponent in factors if substitute(base, values) == 0]
-        if len(orders) > 1 and region.signs(sp.Add(*orders)) != logic.POSITIVE:  # noqa: SIM102
-            if any(-1 in region.signs(order) for order in orders):
-                return True
-    return False
+        factors = [(base, exponent) for base, exponent in factors if substitute(base, values) == 0]
+        poles = [base for base, exponent in factors if -1 in region.signs(exponent)]
+        if poles and len(factors) > 1:
+            order = sp.Add(*[exponent for _, exponent in factors])
+            if region.signs(order) != logic.POSITIVE or any(map(is_flat, poles)):
+                return None
+            zeros[product] = sp.S.Zero
+    return substitute(slope, zeros)

@@ -1,0 +1,131 @@
+"""A slice of the hunt in hunts/random_models.py, and each kind of fault that it has found."""
+
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+import sympy as sp
+from hunts.random_comparison import Trial
+from hunts.random_generator import generate
+
+import weedsym as ws
+from weedsym._algebra.solutions import Solver
+from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._errors import SelfCheckError
+
+# Quick ones of every shape, which no time limit comes near, so that load changes nothing.
+SEEDS = [13, 15, 18, 21, 23, 24, 30, 34, 36, 37, 40, 46, 47, 48, 50, 52, 56, 60, 61, 63, 73]
+AMPLE = 300
+
+
+def truth(condition, **values):
+    return bool(condition.subs({x: sp.Rational(values[x.name]) for x in condition.free_symbols}))
+
+
+def test_random_models_agree_with_the_numerical_route():
+    trials = [Trial(generate(seed), AMPLE).run() for seed in SEEDS]
+    assert [(trial.case, trial.wrong) for trial in trials if trial.wrong] == []
+    tried = sum((trial.tried for trial in trials), Counter())
+    assert len(tried) == 9
+    assert sum(len(trial.undecided) for trial in trials) < 0.05 * tried.total()
+
+
+def test_the_hunt_catches_a_lost_equilibrium(monkeypatch):
+    solve = Solver.solve
+    monkeypatch.setattr(Solver, "solve", lambda *arguments: list(solve(*arguments))[:1])
+    assert "equilibria in symbols" in dict(Trial(generate(4), AMPLE).run().wrong)
+
+
+def test_the_hunt_catches_false_stability(monkeypatch):
+    monkeypatch.setattr(Equilibrium, "stable", sp.true)
+    assert "stable" in dict(Trial(generate(4), AMPLE).run().wrong)
+
+
+@pytest.mark.parametrize(
+    ("rate", "shift"),
+    [("x**400 + x - 1", "1e-30"), ("exp(-x) - x", "1e-30"), ("(x - 1)/(x - 2)", "1"), ("a - x", "1e-9")],
+)
+def test_the_self_check_catches_a_false_root(rate, shift):
+    model = ws.Flow({"x": rate})
+    true = ws.equilibria(model, time_limit=AMPLE)[0]._solution
+    false = replace(true, point={x: value + sp.Rational(shift) for x, value in true.point.items()})
+    with pytest.raises(SelfCheckError):
+        Equilibrium(model, false, AMPLE)._check()
+
+
+@pytest.mark.parametrize(
+    ("a", "n", "stable"), [(3, 2, True), (3, 1, False), ("1/2", 1, True), ("1/2", "1/2", False), (0, "1/2", True)]
+)
+def test_stability_at_the_foot_of_a_power_goes_by_its_exponent(a, n, stable):
+    origin = ws.equilibria(ws.Flow({"x": "a*x**n - x"}, "a >= 0, n > 0"))[0]
+    assert truth(origin.stable, a=a, n=n) is stable
+
+
+def test_an_infinite_slope_off_the_diagonal_is_not_stable():
+    # For n < 1/2 the loop from x through y gives x**(2*n), which outgrows the losses.
+    origin = ws.equilibria(ws.Flow({"x": "y**2 - x", "y": "x**n - y"}, "n > 0"))[0]
+    assert [truth(origin.stable, n=n) for n in ("1/4", 2)] == [False, True]
+
+
+@pytest.mark.parametrize("births", ["x**n*y**n", "(x*y)**n", "(x**2 + y**2)**n"])
+def test_a_product_of_powers_may_have_no_derivative(births):
+    def origin(domain):
+        return ws.equilibria(ws.Flow({"x": f"{births} - x", "y": "x - y"}, domain))[0]
+
+    with pytest.raises(ws.WeedsymError, match="no derivative"):
+        _ = origin("n > 0").stable
+    assert origin("n > 1").stable is sp.true
+
+
+def test_a_root_of_a_sum_under_a_state_has_a_derivative():
+    origin = ws.equilibria(ws.Map({"x": "x/(2 + sqrt(x + y))", "y": "y/2"}))[0]
+    assert origin.jacobian == sp.eye(2) / 2
+
+
+def test_r0_needs_a_finite_slope():
+    model = ws.Map({"x": "a*x**n/(1 + x)"}, "a, n > 0")
+    assert [truth(ws.r0(model).valid, n=n) for n in ("1/2", 1, 2)] == [False, True, True]
+
+
+def test_an_exponent_of_either_sign_keeps_the_origin():
+    origin = ws.equilibria(ws.Flow({"x": "x**n - a*x"}, "a > 0"))[0]
+    assert origin.point["x"] == 0
+    assert [truth(origin.exists, n=n) for n in (-1, 0, 1)] == [False, False, True]
+
+
+def test_a_root_that_may_not_exist_is_named_in_its_condition():
+    (item,) = ws.equilibria(ws.Flow({"x": "exp(x) - b*x", "y": "a*y - 1"}, nonnegative=False))
+    assert item.point["x"] in item.exists.free_symbols
+
+
+def test_a_named_root_keeps_the_base_of_its_power_from_turning_negative():
+    model = ws.Map({"x": "x*exp(-x - y) + 3*x/4", "y": "y*exp(c - y**n + a*x) + 1"}, "c, n > 0")
+    both = ws.equilibria(model, time_limit=AMPLE)[-1]
+    assert [truth(both.exists, x_star=x) for x in (1, 2)] == [True, False]  # y = log(4) - x.
+
+
+def test_a_closed_form_outlives_a_divisor_that_it_no_longer_has():
+    model = ws.Flow({"x": "c*x/(y - 2) - x*y - y**2/2", "y": "-2*x - x**2 - y/2"}, nonnegative=False)
+    assert ws.equilibria(model)[0].exists is sp.true
+    assert ("transcritical", 0) in [(item.kind, item.value) for item in ws.thresholds(model, "c", time_limit=AMPLE)]
+
+
+def test_a_threshold_that_is_a_unique_named_root_is_sampled_on_its_equation():
+    (item,) = ws.thresholds(ws.Flow({"x": "x*(a*(1 - b) - b*(1 + b)**2 - x)"}, "a > 0, 0 < b < 1"), "b")
+    assert (item.kind, item.direction) == ("transcritical", "forward")
+
+
+def test_numbers_go_into_stable_where_the_equilibrium_is_not_real():
+    upper = ws.equilibria(ws.Map({"x": "r*x*(1 - x) - h"}, "r, h > 0"))[0]
+    assert [truth(upper.stable, r=3, h=h) for h in ("1/4", 1)] == [True, False]
+
+
+def test_an_inverted_power_is_written_as_one():
+    infested = ws.equilibria(ws.Flow({"x": "b*x/(1 + x**n) - g*x"}, "b, g, n > 0"))[1]
+    assert repr(infested) == "Equilibrium(x = ((b - g)/g)^(1/n))"
+
+
+@pytest.mark.parametrize(("host", "proved"), [("a*x/(1 + x + y)", True), ("a*x/(1 + x) + x*y", False)])
+def test_a_parasite_dies_out_after_its_host(host, proved):
+    origin = ws.equilibria(ws.Map({"x": host, "y": "b*x*y + y/2"}, "a, b > 0"))[0]
+    assert truth(ws.globally_stable(origin).condition, a="1/2") is proved
