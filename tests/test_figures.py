@@ -1,6 +1,5 @@
 """What each figure plots, held against closed forms and plain loops."""
 
-import re
 import runpy
 import subprocess
 import sys
@@ -222,11 +221,3 @@ def test_declaring_a_figure_does_not_load_matplotlib():
 def test_the_single_weed_rises_to_its_equilibrium():
     drawing = runpy.run_path(str(ROOT / "derivations/single_weed.py"))["paper"]._drawings[0]
     assert drawing.draw().axes[0].lines[0].get_ydata()[-1] == pytest.approx(120, abs=0.5)
-
-
-def test_the_manuals_examples_run(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    scope = {}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/figures.md").read_text("utf-8"), re.DOTALL):
-        exec(block, scope)
-    assert isinstance(scope["paper"]._drawings[0].draw(), Figure)

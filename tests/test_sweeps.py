@@ -1,4 +1,6 @@
 import pickle
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -131,7 +133,7 @@ def test_a_stability_map_counts_every_root():
         (lambda: ws.bifurcation(LOGISTIC, "r", [1], start={"x": [0.1, 0.2]}), "one start"),
         (lambda: ws.bifurcation(HENON, "a", [1], values={"b": [0.1, 0.2]}), "one number"),
         (lambda: ws.bifurcation(BUDWORM, "r", [1]), "No start"),
-        (lambda: ws.bifurcation(HOPF, "m", [1], keep=50), "too fast"),
+        (lambda: ws.bifurcation(HOPF, "m", [1], until=60, keep=10), "too fast"),
         (lambda: ws.lyapunov(LOGISTIC, count=2), "from 1 to 1"),
         (lambda: ws.lyapunov(LOGISTIC, until=5), "at least 10 steps"),
         (lambda: ws.lyapunov(LOGISTIC, until=50, transient=50), "transient"),
@@ -146,3 +148,19 @@ def test_a_stability_map_counts_every_root():
 def test_bad_input(call, message):
     with pytest.raises(ws.WeedsymError, match=message):
         call()
+
+
+def test_the_manual_describes_all_that_the_results_show():
+    pages = ("numeric", "simulation", "trajectories", "reference")
+    manual = "".join((Path(__file__).parents[1] / "docs" / f"{page}.md").read_text("utf-8") for page in pages)
+    results = [
+        LOGISTIC,
+        ws.numeric("x", LOGISTIC),
+        ws.simulate(LOGISTIC, None, 1),
+        ws.bifurcation(LOGISTIC, "r", [2], until=9),
+        ws.lyapunov(LOGISTIC, until=20),
+        ws.stability_map(LOGISTIC, {"r": [2]}),
+        ws.periodic_orbit(LOGISTIC, values={"r": 3.2}),
+    ]
+    public = {name for result in results for name in dir(result) if not name.startswith("_")}
+    assert [name for name in public if not re.search(rf"[.`]{name}\b", manual)] == []

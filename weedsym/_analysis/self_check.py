@@ -4,7 +4,7 @@ A mismatch is a bug in weedsym, so it raises. Rounding is not: a result that fai
 floating point is evaluated again in interval arithmetic before it is blamed.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import islice, pairwise
 
@@ -20,7 +20,7 @@ from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import by_name, nodes, symbols_in
 from weedsym._analysis.generic_points import with_modest_roots
 from weedsym._errors import SelfCheckError
-from weedsym._numeric.lambdas import straight_line
+from weedsym._numeric.lambdas import function_of
 
 TOLERANCE = 1e-6
 _POINTS = 2
@@ -65,17 +65,10 @@ def _close(found: np.ndarray, expected: np.ndarray) -> bool:
     return bool(np.allclose(found[known], expected[known], rtol=TOLERANCE, atol=TOLERANCE * 1e-3 * scale))
 
 
-def _lambdified(derived: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> Callable[..., list[float]]:
-    """Given the name "numpy", SymPy would import every part of NumPy, which takes longer than a small analysis."""
-    names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
-    steps = straight_line(derived, names)
-    return sp.lambdify(list(names.values()), steps[1], [np], cse=lambda _: steps, docstring_limit=0)
-
-
 def compare(what: str, derived: Sequence[sp.Expr], cases: Iterable[tuple[Point, np.ndarray]]) -> None:
     """Hold the expressions against what an independent route gives at each point."""
     symbols = by_name(symbols_in(sp.Tuple(*derived)))
-    function = _lambdified(derived, symbols)
+    function = function_of(derived, symbols, [np])
     for point, expected in cases:
         expected = np.asarray(expected, dtype=float).ravel()
         with np.errstate(all="ignore"), suppress(NameError, ArithmeticError, TypeError):

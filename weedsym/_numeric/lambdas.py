@@ -20,7 +20,12 @@ _SLOW_TO_SIMPLIFY = (sp.Max, sp.Min, sp.Abs, sp.sign, sp.floor, sp.Mod)
 _IN_SCIPY = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "loggamma": "gammaln", "factorial": "factorial"}
 
 
-def straight_line(
+def is_long_fraction(node: sp.Basic) -> bool:
+    """Whether a float cannot hold its numerator or its denominator."""
+    return node.is_Rational and max(abs(node.p), node.q).bit_length() > _MOST_EXACT_BITS
+
+
+def _straight_line(
     expressions: Sequence[sp.Basic], names: dict[sp.Basic, sp.Basic]
 ) -> tuple[list[tuple[sp.Symbol, sp.Basic]], list[sp.Basic]]:
     """Assignments for the shared parts, and the expressions in terms of them and of `names`."""
@@ -37,7 +42,7 @@ def straight_line(
         if node not in done:
             if isinstance(node, RootNumber | Power):
                 done[node] = sp.Float(approximate(node), 17)
-            elif node.is_Rational and max(abs(node.p), node.q).bit_length() > _MOST_EXACT_BITS:
+            elif is_long_fraction(node):
                 done[node] = sp.Float(node, 17)
             elif not node.args:
                 done[node] = node
@@ -57,12 +62,12 @@ def lambdified(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) ->
     """A function of an array for each symbol, in order."""
     printer = _Printer({"fully_qualified_modules": False, "inline": True, "order": "none", "strict": True})
     # Given the name "numpy", SymPy would import every part of NumPy. The printer imports what it uses.
-    return _function(expressions, symbols, [{"lambert": _lambert}], printer)
+    return function_of(expressions, symbols, [{"lambert": _lambert}], printer)
 
 
 def of_floats(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> Callable[..., Any]:
     """The same for single numbers. `math` is several times faster on them, but raises where NumPy gives inf or NaN."""
-    fast, careful = _function(expressions, symbols, "math"), cache(lambda: lambdified(expressions, symbols))
+    fast, careful = function_of(expressions, symbols, "math"), cache(lambda: lambdified(expressions, symbols))
 
     def evaluate(*numbers: float) -> Any:
         try:
@@ -74,12 +79,12 @@ def of_floats(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol]) -> 
     return evaluate
 
 
-def _function(
+def function_of(
     expressions: Sequence[sp.Basic], symbols: Sequence[sp.Symbol], modules: Any, printer: NumPyPrinter | None = None
 ) -> Callable[..., list[Any]]:
     """The symbols are renamed first, so no user's text reaches the code."""
     names = {symbol: sp.Symbol(f"x{index}") for index, symbol in enumerate(symbols)}
-    steps = straight_line(expressions, names)
+    steps = _straight_line(expressions, names)
     return sp.lambdify(list(names.values()), steps[1], modules, printer, cse=lambda _: steps, docstring_limit=0)
 
 

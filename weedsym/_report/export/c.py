@@ -7,7 +7,7 @@ from typing import ClassVar
 import sympy as sp
 from sympy.printing.c import C99CodePrinter
 
-from weedsym._report.export.language import ELEMENTARY, INVERSES, Contents, Language, Routine
+from weedsym._report.export.language import USUAL, Contents, Language, Routine
 
 _TOKEN = re.compile(r"[\w.]+(?:(?<=\de)[-+]\d+)?")
 # Also those of headers that may be included before this file, of GNU C, and of later standards.
@@ -23,9 +23,7 @@ _MACROS = """
 class C(Language):
     title = "C99"
     comment_mark = "//"
-    functions: ClassVar = {
-        **{name: name for name in (*ELEMENTARY, *INVERSES, "erf", "erfc", "sign")},
-    } | {"Abs": "fabs", "ceiling": "ceil", "gamma": "tgamma", "Max": "larger", "Min": "smaller", "Mod": "modulo"}
+    functions: ClassVar = USUAL | {"Abs": "fabs", "ceiling": "ceil", "gamma": "tgamma"}
     helpers: ClassVar = {
         "larger": "static double larger(double a, double b) { return a > b || isnan(a) ? a : b; }",
         "smaller": "static double smaller(double a, double b) { return a < b || isnan(a) ? a : b; }",
@@ -67,7 +65,7 @@ class C(Language):
             yield self.wrapped(f"const double {name}_start[{len(contents.start)}] = {{{', '.join(contents.start)}}};")
         yield from self.helpers_for(contents)
         for routine in contents.routines:
-            body = [line for statement in self._body(routine, name) for line in self.wrapped(f"    {statement}")]
+            body = self.indented(self._body(routine, name))
             yield [*self.comment(routine.comment), *self.wrapped(_signature(routine, contents)), "{", *body, "}"]
 
     def _body(self, routine: Routine, prefix: str) -> Iterator[str]:

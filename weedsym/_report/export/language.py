@@ -6,7 +6,7 @@ write -gamma + 1. So formulas go through weedsym's text printer, and each langua
 
 import re
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import ClassVar
@@ -21,6 +21,12 @@ from weedsym._report.export.steps import COMPARISONS, Call, is_condition
 WIDTH = 100
 ELEMENTARY = ("exp", "log", "sqrt", "floor", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 INVERSES = ("asin", "acos", "atan", "asinh", "acosh", "atanh", "atan2")
+USUAL = {name: name for name in (*ELEMENTARY, *INVERSES, "erf", "erfc", "sign", "gamma", "ceiling")} | {
+    "Abs": "abs",
+    "Max": "larger",
+    "Min": "smaller",
+    "Mod": "modulo",
+}
 
 
 @dataclass(frozen=True)
@@ -102,6 +108,9 @@ class Language(TextPrinter):
                 lines[-1] += self.continuation
                 lines.append(indent + piece)
         return lines
+
+    def indented(self, statements: Iterable[str], indent: int = 4) -> list[str]:
+        return [line for statement in statements for line in self.wrapped(" " * indent + statement)]
 
     def helpers_for(self, contents: Contents) -> Iterator[list[str]]:
         called = contents.called()

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from weedsym._report.export.language import ELEMENTARY, INVERSES, Contents, Language, Routine
+from weedsym._report.export.language import USUAL, Contents, Language, Routine
 
 _MAY_TURN_COMPLEX = ("sqrt", "log", "asin", "acos", "acosh", "atanh")
 _KEYWORDS = """
@@ -24,9 +24,7 @@ def _helper(call: str, *body: str) -> str:
 class Matlab(Language):
     title = "MATLAB"
     comment_mark = "%"
-    functions: ClassVar = {
-        **{name: name for name in (*ELEMENTARY, *INVERSES, "erf", "erfc", "sign", "gamma")},
-    } | {"Abs": "abs", "ceiling": "ceil", "Max": "larger", "Min": "smaller", "Mod": "modulo"}
+    functions: ClassVar = USUAL | {"ceiling": "ceil"}
     helpers: ClassVar = {
         "if_real": _helper("if_real(a)", "if imag(a) == 0, out = real(a); else, out = NaN; end"),
         "larger": _helper("larger(a, b)", "if a > b || isnan(a), out = a; else, out = b; end"),
@@ -78,7 +76,7 @@ class Matlab(Language):
         yield from self.helpers_for(contents)
 
     def _function(self, signature: str, body: list[str]) -> list[str]:
-        return [f"function {signature}", *(line for part in body for line in self.wrapped(f"    {part}")), "end"]
+        return [f"function {signature}", *self.indented(body), "end"]
 
     def _body(self, routine: Routine) -> Iterator[str]:
         lengths = ", ".join(map(str, (*routine.shape, 1)[:2]))

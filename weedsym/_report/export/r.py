@@ -6,15 +6,13 @@ from typing import ClassVar
 import sympy as sp
 from sympy.printing.rcode import reserved_words
 
-from weedsym._report.export.language import ELEMENTARY, INVERSES, Contents, Language, Routine
+from weedsym._report.export.language import USUAL, Contents, Language, Routine
 
 
 class R(Language):
     title = "R"
     comment_mark = "#"
-    functions: ClassVar = {
-        **{name: name for name in (*ELEMENTARY, *INVERSES, "erf", "erfc", "sign", "ceiling", "gamma")},
-    } | {"Abs": "abs", "Max": "max", "Min": "min", "Mod": "modulo"}
+    functions: ClassVar = USUAL | {"Max": "max", "Min": "min"}
     helpers: ClassVar = {
         "modulo": "modulo <- function(a, b) a - b*floor(a/b)",
         "erf": "erf <- function(x) sign(x)*pchisq(2*x^2, 1)",
@@ -41,7 +39,7 @@ class R(Language):
         yield from self.helpers_for(contents)
         for routine in contents.routines:
             arguments = ", ".join([*routine.arguments, "parms = baseline"])
-            body = [line for statement in self._body(routine) for line in self.wrapped(f"  {statement}")]
+            body = self.indented(self._body(routine), 2)
             yield [*self.comment(routine.comment), f"{routine.name} <- function({arguments}) {{", *body, "}"]
 
     def _body(self, routine: Routine) -> Iterator[str]:

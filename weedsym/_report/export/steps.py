@@ -17,11 +17,11 @@ from weedsym._algebra.enclosures import RootNumber, approximate
 from weedsym._algebra.folding import Folded
 from weedsym._algebra.trees import Power, size, symbols_in
 from weedsym._errors import WeedsymError
+from weedsym._numeric.lambdas import is_long_fraction
 
 COMPARISONS = ("<", "<=", ">", ">=", "==")
 CONDITIONS = (*COMPARISONS, "And", "Or")
 _RECIPROCALS = {sp.cot: "tan", sp.sec: "cos", sp.csc: "sin", sp.coth: "tanh", sp.sech: "cosh", sp.csch: "sinh"}
-_MOST_EXACT_BITS = 53
 _MOST_TERMS = 40  # Parsers recurse on each term and bracket.
 _LARGEST_UNNAMED = 40
 
@@ -59,7 +59,7 @@ def lowering() -> Callable[[sp.Basic], sp.Basic]:
         if isinstance(node, RootNumber | Power) and not symbols_in(node):
             return as_float(node)
         if node.is_Rational:
-            return as_float(node) if max(abs(node.p), node.q).bit_length() > _MOST_EXACT_BITS else node
+            return as_float(node) if is_long_fraction(node) else node
         if node.is_Symbol or node in (sp.pi, sp.true, sp.false, sp.nan):
             return node
         if isinstance(node, sp.Piecewise | sp.Heaviside):
