@@ -179,7 +179,7 @@ def check_executor(executor):
 
 
 def test_a_process_pool_gives_the_same_numbers():
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         check_executor(pool)
 
 

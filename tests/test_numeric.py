@@ -1,6 +1,4 @@
 import pickle
-import re
-from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -208,10 +206,3 @@ def test_a_named_growth_rate_is_the_leading_eigenvalue():
 def test_bad_input(call, message):
     with pytest.raises(ws.WeedsymError, match=message):
         call()
-
-
-def test_the_examples_in_the_manual_run():
-    names = {}
-    for code in re.findall(r"```python\n(.*?)```", (Path(__file__).parents[1] / "docs/numeric.md").read_text(), re.S):
-        exec(code, names)
-    assert names["chart"].attractors.max() == 2

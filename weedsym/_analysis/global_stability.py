@@ -15,7 +15,7 @@ from weedsym._algebra.trees import derivative, substitute
 from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.interval_maps import EFFORT, IntervalMap, is_smooth
-from weedsym._analysis.lyapunov import dies_out, keeps_orthant
+from weedsym._analysis.lyapunov_functions import dies_out, keeps_orthant
 from weedsym._analysis.properties import Argument, Property
 from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError

@@ -21,7 +21,7 @@ from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.global_stability import GlobalStability
 from weedsym._analysis.interval_maps import EFFORT
-from weedsym._analysis.lyapunov import keeps_orthant
+from weedsym._analysis.lyapunov_functions import keeps_orthant
 from weedsym._analysis.properties import Argument, Property
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
