@@ -27,7 +27,7 @@ Exit status: 0 as expected, 1 a verdict other than expected, 2 bad input."""
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         from importlib.metadata import version
 
         print(f"weedsym {version('weedsym')}")

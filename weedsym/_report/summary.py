@@ -91,10 +91,12 @@ def model_blocks(survey: Survey) -> list[Block]:
 
 def r0_symbol(survey: Survey) -> sp.Symbol:
     """A model may have its own R0, which need not be this one."""
-    own, found = survey.model._vocabulary.meanings.get("R0"), survey.r0 and survey.r0.value
-    comparable = own is not None and found is not None and size(own - found) <= _LONGEST_COMPARED
-    is_same = comparable and sp.cancel(own - found) == 0
-    return sp.Symbol("R0") if is_same else letter(survey.model, "R0")
+    own = survey.model._vocabulary.meanings.get("R0")
+    if own is not None and survey.r0 is not None:
+        gap = own - survey.r0.value
+        if size(gap) <= _LONGEST_COMPARED and sp.cancel(gap) == 0:
+            return sp.Symbol("R0")
+    return letter(survey.model, "R0")
 
 
 def r0_blocks(survey: Survey) -> list[Block]:
