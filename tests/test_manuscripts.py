@@ -55,6 +55,8 @@ def same(model, equations):
     "text",
     [
         shown(r"R_0 = \frac{\beta}{1 - \gamma} \,."),
+        shown(r"\color{red} R_0 = \frac{\beta}{1 - \gamma}"),
+        shown(r"R_0 &= \beta \nonumber \\ \noalign{\smallskip} &\quad + \frac{\beta\gamma}{1 - \gamma}", "align"),
         shown(r"R_0 &= \beta \nonumber \\[2pt] &\quad + \frac{\beta\gamma}{1 - \gamma}", "align"),
         shown(r"R_0 &=& \beta + \nonumber \\ && \frac{\beta\gamma}{1 - \gamma}", "eqnarray"),
         shown(r"R_0 = \beta \left(1 \right. \\ \left. + \frac{\gamma}{1 - \gamma} \right)", "multline"),

@@ -7,9 +7,12 @@ if a bare name stands on each side of it.
 from dataclasses import dataclass
 from itertools import pairwise
 
+import sympy as sp
+
 from weedsym._notation.parsing import Node
 from weedsym._notation.source import shorten, unreadable
 
+COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
 _DIRECTIONS = {"<": "up", "<=": "up", ">": "down", ">=": "down"}
 
 

@@ -11,13 +11,12 @@ from weedsym._notation import arithmetic
 from weedsym._notation.functions import CONNECTIVES, FUNCTIONS, OF_PAIRS, RELATIONS
 from weedsym._notation.grammar import syntax_tree
 from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LENGTH, MAX_LIST, MAX_NESTING
-from weedsym._notation.lists import Chain, chains
+from weedsym._notation.lists import COMPARISONS, Chain, chains
 from weedsym._notation.names import plain_name
 from weedsym._notation.parsing import Node
 from weedsym._notation.source import shorten, unreadable
 
 _CONNECTIVES = {"conjunction": sp.And, "disjunction": sp.Or, "implication": sp.Implies, "equivalence": sp.Equivalent}
-_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
 _OF_CONDITIONS = RELATIONS | CONNECTIVES
 _LONG_LIST = f"This list stands for more than {MAX_LIST} items. Split it."
 
@@ -185,7 +184,7 @@ class _Reader:
             raise self._error(first, _LONG_LIST)
         sides = [[self.expression(node) for node in side] for side in chain.sides]
         relations = [
-            _RELATIONS[relation](left, right, evaluate=False)
+            COMPARISONS[relation](left, right, evaluate=False)
             for index, relation in enumerate(chain.relations)
             for left, right in product(sides[index], sides[index + 1])
         ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from weedsym._model.manuscripts.statements import AND, RELATIONS, ROW_END, WHERE, WIDE, Statement, statements_in
-from weedsym._model.manuscripts.tokens import Stream, Token, text_of
+from weedsym._model.manuscripts.tokens import Stream, Token, commands, text_of
 
 _NUMBERS_EACH_ROW = re.compile(r"align|gather|eqnarray|numcases")
 _WITH_ARGUMENT = re.compile(r"\\begin\{(alignat|alignedat|array|empheq|numcases|subnumcases|IEEEeqnarray)\*?\}")
@@ -13,47 +13,13 @@ _LAYOUT = re.compile(r"\\(begin|end)\{(split|aligned|alignedat|gathered|multline
 _SYSTEM = re.compile(r"\\begin\{([dr]?cases\*?|array|matrix)\}")
 _SPACES = dict.fromkeys([r"\,", r"\:", r"\!", r"\>", r"\thinspace", r"\medspace"], " ")
 _SPACES |= dict.fromkeys([r"\;", "~", r"\enspace", r"\hfill", "\\ ", "\\\n"], WIDE)
-_STYLES = frozenset(
-    [
-        r"\displaystyle",
-        r"\textstyle",
-        r"\scriptstyle",
-        r"\qedhere",
-        r"\allowbreak",
-        r"\small",
-        r"\footnotesize",
-        r"\scriptsize",
-        r"\normalsize",
-        r"\relax",
-        r"\xspace",
-        r"\protect",
-        r"\nolimits",
-        r"\limits",
-        r"\centering",
-        r"\noindent",
-        r"\medskip",
-        r"\smallskip",
-        r"\bigskip",
-        r"\displaybreak",
-    ]
+_STYLES = commands(
+    "displaystyle textstyle scriptstyle qedhere allowbreak small footnotesize scriptsize normalsize relax xspace "
+    "protect nolimits limits centering noindent medskip smallskip bigskip displaybreak"
 )
-_UNSEEN = frozenset(
-    [
-        r"\tag",
-        r"\hspace",
-        r"\vspace",
-        r"\phantom",
-        r"\hphantom",
-        r"\vphantom",
-        r"\intertext",
-        r"\shortintertext",
-        r"\color \noalign",
-    ]
-)
-_WRAPPERS = frozenset(
-    [r"\boxed", r"\lefteqn", r"\shoveleft", r"\shoveright", r"\textcolor", r"\smash", r"\mathclap", r"\mathop"]
-)
-_TEXT = frozenset([r"\text", r"\mbox", r"\textrm", r"\hbox", r"\textnormal"])
+_UNSEEN = commands("tag hspace vspace phantom hphantom vphantom intertext shortintertext color noalign")
+_WRAPPERS = commands("boxed lefteqn shoveleft shoveright textcolor smash mathclap mathop")
+_TEXT = commands("text mbox textrm hbox textnormal")
 _WORDS = {"and": AND, "where": WHERE, "with": WHERE, "": " "}
 _MOST_TOKENS, _MOST_WRAPPERS = 20_000, 200
 

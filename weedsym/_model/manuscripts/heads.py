@@ -9,11 +9,9 @@ from weedsym._model.manuscripts.statements import EQUALS, ROUGHLY, Statement
 _SIZES = re.compile(r"\\(left|right|[bB]igg?[lr]?)(?![A-Za-z])\.?|\\;| (?![A-Za-z])")
 _AT = rf"(?:(?:\||\\r?vert)_{GROUP})?"
 _BRACKETED = r"\((?P<inside>(?:[^()]|\([^()]*\))*)\)"
-_FUNCTION = rf"(?:\\det|\\(?:operatorname|mathrm|text)\{{(?i:tr|trace|det)\}}|(?P<name>{LOOSE_NAME}))"
-_CALL = re.compile(rf"{_FUNCTION}(?:{_BRACKETED})?{_AT}")
-_OF_MATRIX = re.compile(
-    rf"(?:\\det|\\(?:operatorname|mathrm|text)\{{(?i:tr|trace|det)\}}) ?{LOOSE_NAME}(?:{_BRACKETED})?"
-)
+_TRACE_OR_DET = r"(?:\\det|\\(?:operatorname|mathrm|text)\{(?i:tr|trace|det)\})"
+_CALL = re.compile(rf"(?:{_TRACE_OR_DET}|(?P<name>{LOOSE_NAME}))(?:{_BRACKETED})?{_AT}")
+_OF_MATRIX = re.compile(rf"{_TRACE_OR_DET} ?{LOOSE_NAME}(?:{_BRACKETED})?")
 _D = r"(?:\\partial|d|\\mathrm\{d\})(?:\^\{[0-9]\})? ?"
 _DERIVATIVE = re.compile(rf"\\[dt]?frac\{{{_D}{LOOSE_NAME}(?:{_BRACKETED})?\}}\{{(?:{_D}{LOOSE_NAME} ?)+\}}{_AT}")
 _SLASHED = re.compile(rf"\\partial ?{LOOSE_NAME}/\\partial ?{LOOSE_NAME}")

@@ -5,35 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from weedsym._model.manuscripts.tokens import Token, text_of
+from weedsym._model.manuscripts.tokens import Token, commands, text_of
 
-EQUALS = frozenset(["=", r"\equiv", r"\coloneqq", r"\coloneq", r"\triangleq", r"\eqqcolon", r"\doteq"])
-ROUGHLY = frozenset([r"\approx", r"\simeq", r"\cong", "≈"])
-COMPARISONS = frozenset(
-    [
-        r"<",
-        r">",
-        r"≤",
-        r"≥",
-        r"≠",
-        r"\le",
-        r"\leq",
-        r"\leqslant",
-        r"\leqq",
-        r"\ge",
-        r"\geq",
-        r"\geqslant",
-        r"\geqq",
-        r"\ne",
-        r"\neq",
-        r"\lt",
-        r"\gt",
-    ]
-)
+EQUALS = commands("equiv coloneqq coloneq triangleq eqqcolon doteq") | {"="}
+ROUGHLY = commands("approx simeq cong") | {"≈"}
+COMPARISONS = commands("le leq leqslant leqq ge geq geqslant geqq ne neq lt gt") | {*"<>≤≥≠"}
 RELATIONS = EQUALS | ROUGHLY | COMPARISONS
-CONNECTIVES = frozenset(
-    [r"\iff", r"\implies", r"\Leftrightarrow", r"\Longleftrightarrow", r"\Rightarrow", r"\Longrightarrow"]
-)
+CONNECTIVES = commands("iff implies Leftrightarrow Longleftrightarrow Rightarrow Longrightarrow")
 ROW_END, WIDE, AND, WHERE = r"\\", r"\;", r"\text{and}", r"\text{where}"
 _OPERATORS = frozenset(["+", "-", "−", "/", r"\times", r"\cdot", r"\pm", r"\mp"]) | RELATIONS | CONNECTIVES
 _PUNCTUATION = frozenset([",", ";", "."])

@@ -42,14 +42,18 @@ def tokens_in(source: str, file: str) -> Iterator[Token]:
             where = f"{file}:{line}"
 
 
-def is_word(text: str) -> bool:
+def commands(names: str) -> frozenset[str]:
+    return frozenset(f"\\{name}" for name in names.split())
+
+
+def _is_word(text: str) -> bool:
     return text[0] == "\\" and text[-1].isalpha()
 
 
 def text_of(tokens: Iterable[Token]) -> str:
     parts = [" "]
     for token in tokens:
-        if is_word(parts[-1]) and token.text.isalpha():
+        if _is_word(parts[-1]) and token.text.isalpha():
             parts.append(" ")
         if token.text != " " or parts[-1] != " ":
             parts.append(token.text)

@@ -1,5 +1,6 @@
 """libSBML's syntax trees as SymPy expressions, with function definitions written out."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -46,7 +47,7 @@ class Scope:
 
 def exact(value: float) -> sp.Rational:
     """The shortest decimal that gives this double: the file's own, if that has at most 15 digits."""
-    if value - value != 0:
+    if not math.isfinite(value):
         raise WeedsymError(f"{value} is not a finite number.")
     return arithmetic.number(repr(value))
 

@@ -10,10 +10,9 @@ from weedsym._notation.latex_reading.building import FENCES, Values, is_conditio
 from weedsym._notation.latex_reading.errors import ambiguity
 from weedsym._notation.latex_reading.lexemes import MAX_FORMULA
 from weedsym._notation.limits import MAX_LIST
-from weedsym._notation.lists import Chain, chains
+from weedsym._notation.lists import COMPARISONS, Chain, chains
 from weedsym._notation.parsing import Node
 
-_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
 _COMMA = ("names that share their bounds", "separate conditions", r"Write each in full, joined by \text{and}.")
 
 
@@ -101,7 +100,7 @@ class Builder(Values):
             raise self._error(right, "An approximation is neither true nor false. Give the number on its own.")
         read = self.value if relation == "=" else self.scalar
         sides = read(left), read(right)
-        return self._build(left, lambda: _RELATIONS[relation](*sides, evaluate=False))
+        return self._build(left, lambda: COMPARISONS[relation](*sides, evaluate=False))
 
     def _membership(self, member: Node, interval: Node) -> Boolean:
         ends = self._items(interval.children[1]) if interval.kind == "group" else ()
