@@ -11,6 +11,7 @@ from hunts.random_generator import generate
 import weedsym as ws
 from weedsym._algebra.solutions import Solver
 from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.values import shortest
 from weedsym._errors import SelfCheckError
 
 # Quick ones of every shape, which no time limit comes near, so that load changes nothing.
@@ -113,6 +114,19 @@ def test_a_closed_form_outlives_a_divisor_that_it_no_longer_has():
 def test_a_threshold_that_is_a_unique_named_root_is_sampled_on_its_equation():
     (item,) = ws.thresholds(ws.Flow({"x": "x*(a*(1 - b) - b*(1 + b)**2 - x)"}, "a > 0, 0 < b < 1"), "b")
     assert (item.kind, item.direction) == ("transcritical", "forward")
+
+
+def test_a_quadratic_root_goes_into_an_exponential_in_its_condition():
+    model = ws.Flow({"x": "a - x**2", "y": "b*x - exp(-x) - y"}, "a, b > 0")
+    (item,) = ws.equilibria(model)
+    assert [truth(item.exists, a=1, b=b) for b in ("1/3", "2/5")] == [False, True]  # Either side of 1/e.
+
+
+def test_a_threshold_may_hold_a_real_power_of_a_radical():
+    model = ws.Map({"x": "a*x**b/(1 + x) - c"}, "a, c > 0, b > 2")
+    b, c = sp.symbols("b c")
+    value = ((1 + sp.sqrt(c + b)) / b) ** -b
+    assert shortest(value, model._region, ()).subs({b: 3, c: 1}) == 1
 
 
 def test_numbers_go_into_stable_where_the_equilibrium_is_not_real():

@@ -96,7 +96,7 @@ class Trial:
         except ws.WeedsymError as refusal:
             self._judge(kind, doubt=str(refusal))
         except Exception:
-            self._judge(kind, traceback.format_exc(-4))
+            self._judge(kind, traceback.format_exc(-12))
         self.seconds[kind] += time.process_time() - start
 
     def _equilibria(self, model, system, points, kind):
@@ -117,6 +117,8 @@ class Trial:
             self._judge(kind, fault, found.reason or ("among the exceptions" if is_exception else ""))
         for item, values, point in listed:
             is_real = point and system.is_equilibrium(point)
+            if point and not is_real and not model.parameters and system.is_equilibrium([x or 1e-60 for x in point]):
+                continue  # At c = 0, x/(c + x) is 1, so the model with its numbers in has a value at x = 0.
             self._judge("exists", "" if is_real else f"{item} if {item.exists} gives {point and _shown(point)}")
             if is_real:
                 self._stability(item, values, point, system)

@@ -160,7 +160,9 @@ class System:
             orbit = np.array(orbit)
             if target.any():  # A start with no positive image is not meant, and one that underflows cannot be followed.
                 orbit = orbit[:, (orbit[1] > 0).all(axis=1) & (orbit != 0).all(axis=(0, 2))]
-            middle, end = (np.abs(part - target).max(axis=(0, 2), initial=0) for part in (orbit[300:400], orbit[-100:]))
+            # By ratios, or the slow climb from a crash would look like standing still.
+            gaps = np.abs(np.log(orbit / target) if target.all() else orbit - target)
+            middle, end = (part.max(axis=(0, 2), initial=0) for part in (gaps[300:400], gaps[-100:]))
         else:
             runs = [
                 odeint(lambda x, _: self._quick(*np.abs(x), **self._floats), x, [0, 1e3, 1e5], full_output=True)

@@ -6,6 +6,7 @@ In order of preference: a closed form, an exact number, a root named by its equa
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import sympy as sp
@@ -120,7 +121,7 @@ class Solver:
         if len(branch.equations) != 1 or len(branch.unknowns) != 1:
             return []
         (equation,), (x,) = branch.equations, branch.unknowns
-        if any(x in symbols_in(leaf) for leaf in leaves(equation) - {x}):
+        if _is_in_a_function(x, equation):
             return []
         chart = self.region.chart(equation)
         top = chart.ring.fraction(self.region.normal(equation))[0]
@@ -199,16 +200,21 @@ class Solver:
             )
             # The roots meet where the discriminant is zero, and there they count once.
             real = all_of([logic.has_sign(discriminant, NONNEGATIVE if side > 0 else POSITIVE), logic.nonzero(a)])
-            wanted = logic.map_atoms(
-                all_of([own, others]),
-                lambda atom, side=side: at_quadratic_root(atom, x, weights, side, self.region),  # type: ignore[misc]
-            )
+            wanted = logic.map_atoms(all_of([own, others]), partial(self._at_radical, x, weights, side, root))
             if own == positive(x) and self.region.signs(a) == POSITIVE and others == TRUE:
                 wanted = (any_of if side > 0 else all_of)([positive(-side * c), positive(-b)])
             which = logic.has_sign(side * (2 * a * x + b), NONNEGATIVE if side > 0 else POSITIVE)
             if not inside.given(which).is_empty():
                 exists = simplify(all_of([real, wanted]), self.region, self.groups)
                 yield Solution(_point(branch, {x: root}), exists, all_of([branch.history, which]))
+
+    def _at_radical(
+        self, x: sp.Symbol, weights: Sequence[sp.Expr], side: int, root: sp.Expr, atom: logic.Sign
+    ) -> Formula:
+        """The condition at a quadratic's root. The radical cannot be cleared from inside a function."""
+        if _is_in_a_function(x, atom.expression):
+            return logic.at(atom, {x: root})
+        return at_quadratic_root(atom, x, weights, side, self.region)
 
     def _named(self, branch: Branch, weights: Sequence[sp.Expr]) -> Solution:
         unknowns = _determined(branch)
@@ -262,6 +268,10 @@ class Solver:
             ):
                 return positive(-self.region.normal(substitute(rising, {x: sp.S.Zero})))
         return None
+
+
+def _is_in_a_function(x: sp.Symbol, expression: sp.Expr) -> bool:
+    return any(x in symbols_in(leaf) for leaf in leaves(expression) - {x})
 
 
 def _rational_case(weights: Sequence[sp.Expr]) -> list[sp.Expr] | None:

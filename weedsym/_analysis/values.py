@@ -32,7 +32,8 @@ def shortest(value: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> sp.Ex
     options = [substitute(value, {root: a ** (2 * root.exp) * b**root.exp for root, (a, b) in splits.items()})]
     for turn in 1, -1:  # With the roots above the line, or below it.
         with suppress(GaveUp, ZeroDivisionError):
-            reduced = Ratios(options[:1], _MOST_TERMS).of(options[0] ** turn).expression ** turn
+            turned = options[0] ** turn
+            reduced = Ratios([turned], _MOST_TERMS).of(turned).expression ** turn
             if all(0 not in region.signs(pole) for pole in logic.poles(reduced)):
                 options.append(reduced)
     return min((_around_roots(option, region, groups) for option in options), key=size)
