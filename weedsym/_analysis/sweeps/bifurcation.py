@@ -1,9 +1,10 @@
 """Bifurcation diagrams by simulation."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -14,8 +15,10 @@ from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
 from weedsym._numeric.inputs import is_whole, read_starts
 from weedsym._numeric.roots.zeros import packed
-from weedsym._numeric.simulation import place_of, simulate
+from weedsym._numeric.simulation import Simulation, place_of, simulate
 from weedsym._numeric.systems import Floats, Progress
+
+Orbits: TypeAlias = Callable[..., Simulation]  # `simulate`, for one model and executor.
 
 _UNTIL = {"map": 2_000, "flow": 500}
 _KEEP = {"map": 200, "flow": 4_000}
@@ -75,21 +78,16 @@ def bifurcation(
         raise WeedsymError(f"Give each state one start, or one for each of the {len(axis)} values of {symbol}.")
     end = read_duration(model, _UNTIL[model.kind] if until is None else until)
     follow = _last_states if model.kind == "map" else _swings
-    samples, failed = follow(model, starts, end, {**(values or {}), symbol: axis}, keep, executor, progress)
+    orbits = partial(simulate, model, executor=executor)
+    samples, failed = follow(orbits, starts, end, {**(values or {}), symbol: axis}, keep, progress)
     return Bifurcation(symbol.name, axis, samples, failed, tuple(state.name for state in model.states))
 
 
 def _last_states(
-    model: Model,
-    starts: Given,
-    end: int,
-    values: Given,
-    keep: int | None,
-    executor: Executor | None,
-    progress: Progress,
+    orbits: Orbits, starts: Given, end: int, values: Given, keep: int | None, progress: Progress
 ) -> tuple[Any, Any]:
     keep = min(_KEEP["map"], (end + 1) // 2) if keep is None else keep
-    run = simulate(model, starts, end, values, keep, executor=executor, progress=progress)
+    run = orbits(starts, end, values, keep, progress=progress)
     if run.times[0] == 0:
         raise WeedsymError(f"Keeping {keep} states of {end} steps leaves no transient. Raise `until`, or lower `keep`.")
     run.states[run.failed] = np.nan
@@ -97,13 +95,7 @@ def _last_states(
 
 
 def _swings(
-    model: Model,
-    starts: Given,
-    end: float,
-    values: Given,
-    keep: int | None,
-    executor: Executor | None,
-    progress: Progress,
+    orbits: Orbits, starts: Given, end: float, values: Given, keep: int | None, progress: Progress
 ) -> tuple[Any, Any]:
     """A flow's extremes, shaped (value, sample, state), and which members failed."""
     keep = _KEEP["flow"] if keep is None else keep
@@ -111,12 +103,12 @@ def _swings(
         raise WeedsymError(
             f"`keep` is how many times to search for extremes: from 10 to {_MOST_RECORDED:,}, not {keep!r}."
         )
-    times, width = np.linspace(_TRANSIENT * end, end, keep), len(model.states)
-    count, block = len(simulate(model, starts, 0, values).states), max(1, _MOST_RECORDED // (keep * width))
+    times, width = np.linspace(_TRANSIENT * end, end, keep), len(starts)
+    count, block = len(orbits(starts, 0, values, executor=None).states), max(1, _MOST_RECORDED // (keep * width))
     pieces, failed = [], np.zeros(count, dtype=bool)
     for part in (slice(first, first + block) for first in range(0, count, block)):
         start, chosen = ({x: v[part] if np.ndim(v) else v for x, v in given.items()} for given in (starts, values))
-        run = simulate(model, start, times, chosen, executor=executor, progress=_of_part(progress, part, count))
+        run = orbits(start, times, chosen, progress=_of_part(progress, part, count))
         run.states[run.failed], failed[part] = np.nan, run.failed
         noise = 1e-11 * min(1.0, max(np.abs(array).max() for array in start.values()) or 1.0)
         pieces += [(part, state, _extremes(run.states[..., state], noise)) for state in range(width)]
