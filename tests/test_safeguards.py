@@ -140,3 +140,9 @@ def test_a_corrupted_equilibrium_raises():
     with pytest.MonkeyPatch.context() as patch, pytest.raises(SelfCheckError, match="equilibrium"):
         patch.setattr("weedsym._algebra.solutions.Solver.solve", lambda *_: iter(solutions))
         ws.equilibria(weed())
+
+
+def test_rounding_a_huge_number_does_not_hang():
+    paper = ws.Paper("Huge", ws.Map({"x": "a*x"}, values={"a": 10**9}))
+    paper.statement("1", "floor(exp(a)) < Mod(exp(a), 3)")
+    assert paper.check()[0].verdict != "confirmed"

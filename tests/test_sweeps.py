@@ -164,3 +164,9 @@ def test_the_manual_describes_all_that_the_results_show():
     ]
     public = {name for result in results for name in dir(result) if not name.startswith("_")}
     assert [name for name in public if not re.search(rf"[.`]{name}\b", manual)] == []
+
+
+def test_a_tuple_is_a_range_and_a_list_is_values():
+    model = ws.Map({"x": "r*x*(1 - x)"}, start={"x": 0.3})
+    assert ws.bifurcation(model, "r", (2, 3), until=5, keep=1).values == pytest.approx(np.linspace(2, 3, 200))
+    assert list(ws.bifurcation(model, "r", [2, 3], until=5, keep=1).values) == [2, 3]

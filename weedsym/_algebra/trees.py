@@ -109,6 +109,8 @@ def rebuild(kind: type[sp.Basic], *parts: sp.Basic) -> sp.Basic:
             return Power(number, parts[1]) * (parts[0] / number) ** parts[1]
     if kind is sp.Mul and any(part is sp.S.Zero for part in parts) and all(map(_is_plain, parts)):
         return sp.S.Zero  # SymPy gets there too, after asking slowly whether each factor may be infinite.
+    if kind in (sp.floor, sp.ceiling, sp.Mod) and not all(part.is_Rational or part.is_Symbol for part in parts):
+        return kind(*parts, evaluate=False)  # SymPy would work out every digit of exp(10**9).
     if kind in (sp.Max, sp.Min, sp.Mod):
         with suppress(ValueError, ZeroDivisionError):  # They raise where other functions give zoo or nan.
             return kind(*parts)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from weedsym._errors import WeedsymError
@@ -9,6 +10,8 @@ from weedsym._model.models import Model
 from weedsym._model.reading import Given
 from weedsym._numeric.inputs import floats
 from weedsym._numeric.systems import Floats
+
+_IN_A_RANGE = 200
 
 
 def read_duration(model: Model, until: Given) -> Any:
@@ -18,9 +21,18 @@ def read_duration(model: Model, until: Given) -> Any:
     return int(end) if model.kind == "map" else float(end)
 
 
+def _axis(parameter: sp.Symbol, given: Given) -> Floats:
+    """A tuple (low, high) is a range, as it is in a figure."""
+    axis = floats(given, f"The values of {parameter}").copy()
+    if isinstance(given, tuple) and axis.shape == (2,):
+        axis = np.linspace(axis[0], axis[1], _IN_A_RANGE)
+        return np.unique(axis.round()) if parameter.is_integer else axis
+    return axis
+
+
 def read_axes(model: Model, over: Given, values: Given) -> dict[sp.Symbol, Floats]:
     """The swept parameters' values. The others must be single numbers."""
-    axes = {p: floats(given, f"The values of {p}").copy() for p, given in model._by_parameter(over, "over").items()}
+    axes = {p: _axis(p, given) for p, given in model._by_parameter(over, "over").items()}
     if not axes:
         raise WeedsymError("Name the parameters to sweep, as in {'r': numpy.linspace(1, 2, 100)}.")
     for symbol, axis in axes.items():
