@@ -98,6 +98,7 @@ def test_a_true_statement_is_confirmed_with_just_the_limits_that_it_needs(claim,
         ("sqrt(x)*sqrt(y) >= 0", ()),
         ("u > 0", "1/(1 + 1/u) < 1/3"),
         ("Max(sqrt(u), log(u)) >= 0", ()),
+        ("x^p*x >= x^(p + 1)", ()),
     ],
 )
 def test_a_point_of_the_wrong_kind_or_with_no_value_is_no_witness(claim, given):

@@ -111,6 +111,8 @@ def value(tree, point):
         return COMPARE[kind](snapped(a - b), 0)
     if kind in ("exp", "tanh") and abs(a) > 100:
         raise OverflowError
+    if kind == "^" and a < 0 and any(repr(name) in repr(tree[2]) for name in EDGES if name != "n"):
+        raise OverflowError  # To weedsym a real power of a negative number has no value, even at a whole exponent.
     binary = {
         "+": lambda: a + b,
         "-": lambda: a - b,

@@ -25,6 +25,7 @@ Value: TypeAlias = Any  # flint.fmpq or flint.arb
 
 _PRECISIONS = (80, 400, 4000)
 _MOST_EXACT_BITS = 200_000
+_TOO_LONG = (OverflowError, ValueError)  # SymPy's, on factoring or printing an integer of thousands of digits.
 _NO_VALUE = ANY_SIGN | {2}  # Wider than any condition allows, so that not even "has some sign" holds.
 _FUNCTIONS = {
     getattr(sp, name): name
@@ -223,13 +224,18 @@ def signs_at(expression: sp.Expr, point: Point) -> Signs:
             possible = _signs(evaluator(point)(expression))
             if len(possible) == 1:
                 return possible
-            # Twice, since a point may give a state in terms of the parameters that it also gives.
-            if precision == _PRECISIONS[0] and _is_exactly_zero(substitute(substitute(expression, point), point)):
+            if precision == _PRECISIONS[0] and _is_exactly_zero(expression, point):
                 return logic.ZERO
     # SymPy passes through infinity and complex numbers: to it, 1/(1 + 1/0) is 0 and sqrt(-1)*sqrt(-1) is -1.
-    if not _has_value(expression, point):
-        return possible
-    return _algebraic_signs(_spelled_out(substitute(substitute(expression, point), point))) & possible
+    if _has_value(expression, point):
+        with suppress(*_TOO_LONG):
+            return _algebraic_signs(_number_at(expression, point)) & possible
+    return possible
+
+
+def _number_at(expression: sp.Expr, point: Point) -> sp.Expr:
+    # Twice, since a point may give a state in terms of the parameters that it also gives.
+    return _spelled_out(substitute(substitute(expression, point), point))
 
 
 def _has_value(expression: sp.Expr, point: Point) -> bool:
@@ -270,11 +276,10 @@ def _height(number: sp.Expr) -> float:
     return number.complexity[1] if isinstance(number, RootNumber) else math.inf
 
 
-def _is_exactly_zero(number: sp.Expr) -> bool:
-    if not is_finite(number):
-        return False
-    with suppress(GaveUp, ZeroDivisionError):
-        return is_identically_zero(normal_form(_spelled_out(number), lambda part: signs_at(part, {})))
+def _is_exactly_zero(expression: sp.Expr, point: Point) -> bool:
+    with suppress(GaveUp, ZeroDivisionError, *_TOO_LONG):
+        number = _number_at(expression, point)
+        return is_finite(number) and is_identically_zero(normal_form(number, lambda part: signs_at(part, {})))
     return False
 
 
