@@ -74,7 +74,16 @@ class Trial:
             parameter, self.where = rng.choice(list(case.ranges)), choices[0]
             fixed = {name: value for name, value in choices[0].items() if name != parameter and rng.random() < 0.6}
             self._thresholds(model.at(_text(fixed)) if fixed else model, parameter, systems[0], list(fixed))
+            self._special_thresholds(model, choices[1], systems[1])
         return self
+
+    def _special_thresholds(self, model, values, system):
+        """In symbols the list speaks of generic values only, so at special ones the other parameters are fixed."""
+        parameter, *fixed = values
+        self.where = values
+        with suppress(ws.WeedsymError):
+            if fixed:
+                self._thresholds(model.at(_text({name: values[name] for name in fixed})), parameter, system, fixed)
 
     def _by_name(self, point):
         return dict(zip(self.case.equations, point, strict=True))
@@ -211,6 +220,8 @@ class Trial:
         if (matrix := there.jacobian(point)) is None:
             return False
         mode = Mode(there, point, name, matrix)
+        if name != "rest" and not mode.is_alone:  # A curve of equilibria may exist at this value only.
+            return False
         return mode.is_critical and (not mode.absent.size or (name == "rest" and np.ptp(np.sign(mode.absent)) == 0))
 
     def _threshold(self, item, values, system):

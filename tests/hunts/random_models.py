@@ -41,7 +41,7 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--time-limit", type=float, default=2, help="weedsym's, in seconds")
-    parser.add_argument("--log", type=Path, default=Path("build/random_models.jsonl"))
+    parser.add_argument("--log", type=Path, default=Path(".hunt_cache/random_models.jsonl"))
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.count)
     options.log.parent.mkdir(parents=True, exist_ok=True)

@@ -53,9 +53,11 @@ def polished(residual, start, steps=12):
     with suppress(ZeroDivisionError, ValueError, OverflowError):
         for _ in range(steps):
             error = mp.matrix(residual(point))
-            if not any(error) or not moving:
+            if not moving:
                 return point if mp.norm(error) < 1e-70 else None
             slopes = differences(residual, point, moving, ZERO)
+            if not any(slopes):  # What is left of the equations is below the precision.
+                return None
             # A small residual is not enough: exp(-x**2) has one far out.
             scale = mp.diag([1 / (mp.norm(slopes[k, :]) or 1) for k in range(slopes.rows)])
             slopes, error = scale * slopes, scale * error
@@ -97,7 +99,8 @@ class System:
         return [side - self.neutral * x for side, x in zip(self.rhs(point), point, strict=True)]
 
     def _rhs(self, x, **other):
-        return np.stack(np.broadcast_arrays(*self._quick(*np.moveaxis(x, -1, 0), **self._floats | other)), axis=-1)
+        sides = self._quick(*np.moveaxis(x, -1, 0), **self._floats | other)
+        return np.stack(np.broadcast_arrays(x[..., 0], *sides)[1:], axis=-1)
 
     def is_equilibrium(self, point):
         if self.case.nonnegative and min(point) < 0:
@@ -245,8 +248,8 @@ class Mode:
         return np.array([complex(entry / (2 * step) ** len(vectors)) for entry in total])
 
     def drive(self, parameter):
-        system = self.system
-        moved = System(system.case, system.values | {parameter: system.values[parameter] + ZERO})
+        system, value = self.system, self.system.values[parameter]
+        moved = System(system.case, system.values | {parameter: value + ZERO * max(1, abs(value))})
         return (self.left @ [complex(change / ZERO) for change in moved.change(self.point)]).real
 
     def quadratic(self):

@@ -30,11 +30,18 @@ def _sum(terms):
 
 
 def number(expression, values, add=_sum):
-    if not expression.args:
-        return values[expression.name] if expression.is_Symbol else _constant(expression)
-    if isinstance(expression, sp.Piecewise):
-        return number(next(value for value, where in expression.args if holds(where, values)), values, add)
-    parts = [number(part, values, add) for part in expression.args]
+    @cache  # A long formula shares its parts.
+    def visit(node):
+        if not node.args:
+            return values[node.name] if node.is_Symbol else _constant(node)
+        if node.func.__name__ == "Folded":
+            return visit(node.doit())
+        return _applied(node, [*map(visit, node.args)], add)
+
+    return visit(expression)
+
+
+def _applied(expression, parts, add):
     if expression.is_Add or expression.is_Mul:
         return add(parts) if expression.is_Add else mp.fprod(parts)
     if expression.func is sp.log and abs(parts[0] - 1) < _ROUNDING:
