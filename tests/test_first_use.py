@@ -143,3 +143,16 @@ def test_the_working_does_not_reuse_the_models_letters():
 @pytest.mark.parametrize("side, said", [("R0*N/(1 + N)", " R0 = R0\n"), ("R0*N/(1 + N) + N/2", " R0_hat = 2*R0\n")])
 def test_a_parameter_called_r0_is_told_from_the_derived_one(side, said):
     assert said in str(ws.analyze(ws.Map({"N": side}, "R0 > 0"), vary=[]))
+
+
+def test_levins_model_has_its_textbook_r0_and_stability_says_what_it_presumes():
+    model = ws.Flow({"p": "c*p*(1 - D - p) - e*p"}, ["c, e > 0", "0 <= D < 1"], {"c": 2, "e": 1, "D": 0.25})
+    occupied, paper = ws.equilibria(model)[1], ws.Paper("Levins", model)
+    paper.formula("R0", "c*(1 - D)/e", ws.r0(model))
+    paper.statement("loose", occupied.stable, given="c > e")
+    paper.statement("tight", occupied.stable, given="c*(1 - D) > e")
+    r0, loose, tight = paper.check()
+    assert r0.verdict == "confirmed"
+    assert ("where that exists" in loose.evidence, "where that exists" in tight.evidence) == (True, False)
+    assert ws.elasticity(ws.r0(model), "c") == 1
+    assert "transcritical" in ws.thresholds(model, "c")._repr_latex_()

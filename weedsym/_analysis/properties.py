@@ -9,7 +9,7 @@ from weedsym._algebra.logic import Formula
 from weedsym._algebra.regions import Region
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
-from weedsym._notation.prose import Line
+from weedsym._notation.prose import Line, plain
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,9 @@ class Property(ABC):
     @abstractmethod
     def _at(self, values: Point) -> "Property":
         """The same property with every parameter fixed."""
+
+    def __repr__(self) -> str:
+        return f"Property({plain(self.description)})"
 
     def __invert__(self) -> "Property":
         return _Fails(self)

@@ -73,6 +73,10 @@ class Reproduction:
         """The next-generation matrix F V⁻¹."""
         return (self.F * self.residence).applyfunc(self._tidy)
 
+    def _sympy_(self) -> sp.Expr:
+        """So that it can stand for its value."""
+        return self.value
+
     def _repr_latex_(self) -> str | None:
         return in_notebook([(sp.Eq(sp.Symbol("R0"), self.value, evaluate=False),)])
 

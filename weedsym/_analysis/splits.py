@@ -87,11 +87,18 @@ class Invasion:
             active = [part for part in parts if self.slopes(part)]
             # A net gain stays whole where its negative parts only count the hosts, as in I*(1 - S - R).
             apart = all(gains(part) or is_linear(part) for part in active)
+            apart &= all(map(gains, active)) or not _is_share_of_room(term, self.model)
             if len(active) > 1 and (apart or not gains(term)):
                 for part in parts:
                     yield from self._pieces(part)
             else:
                 yield term
+
+
+def _is_share_of_room(term: sp.Expr, model: Model) -> bool:
+    """A rate times the share of sites that are free, as in c*p*(1 - D - p)."""
+    rate, rest = term.as_independent(*model.states, as_Add=False)
+    return not rate.is_number and any(part.is_Add and sp.S.One in part.args for part in sp.Mul.make_args(rest))
 
 
 def _opened(term: sp.Expr, model: Model) -> list[sp.Expr]:

@@ -23,7 +23,9 @@ from weedsym._analysis.values import with_numbers_gathered
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
+from weedsym._notation.latex_writing.notebook import in_notebook
 from weedsym._notation.printing import to_text
+from weedsym._notation.prose import Line
 
 _CROSSINGS = {"rest": "a neutral eigenvalue", "flip": "an eigenvalue of -1", "pair": "a neutral pair of eigenvalues"}
 
@@ -59,6 +61,20 @@ class Threshold:
     coefficient: sp.Expr | None = None
     degeneracy: str = ""
 
+    @property
+    def _line(self) -> Line:
+        words = " ".join(filter(None, [self.direction, self.criticality, self.kind]))
+        conditions = [
+            part
+            for condition in (*self.defined_by, self.condition)
+            if condition is not sp.true
+            for part in (", with ", condition)
+        ]
+        return (f"{words} at ", sp.Eq(self.parameter, self.value, evaluate=False), *conditions)
+
+    def _repr_latex_(self) -> str | None:
+        return in_notebook([self._line])
+
     def __repr__(self) -> str:
         words = " ".join(filter(None, [self.direction, self.criticality, self.kind]))
         provided = "" if self.condition is sp.true else f" if {to_text(self.condition)}"
@@ -93,6 +109,9 @@ class Thresholds(Sequence[Threshold]):
 
     def __repr__(self) -> str:
         return f"Thresholds({list(self._items)}, complete={self.complete})"
+
+    def _repr_latex_(self) -> str | None:
+        return in_notebook([*(item._line for item in self), *[("There may be others.",)] * (not self.complete)])
 
 
 def thresholds(model: Model, parameter: Given, *, time_limit: float = DEFAULT_SECONDS) -> Thresholds:

@@ -12,6 +12,7 @@ from weedsym._algebra.logic import Formula, all_of, symbols_of
 from weedsym._algebra.powers import is_rational
 from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.trees import by_name, nodes, symbols_in
+from weedsym._analysis.equilibria import Equilibria
 from weedsym._analysis.properties import Property
 from weedsym._analysis.reproduction import Reproduction, result_behind
 from weedsym._claims.arrays import Array
@@ -29,6 +30,9 @@ from weedsym._model.reading import Given, Vocabulary, assumptions, read_conditio
 from weedsym._notation.text import parse_condition
 
 _JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Heaviside)
+_ONLY_WHERE_IT_EXISTS = (
+    " If this is an equilibrium's stability, it speaks only of where that exists, which the hypotheses do not ensure.",
+)
 _COMPARED_BY_PYTHON = "Python's == and != compare how two expressions are written. Use Eq(a, b), Ne(a, b) or text."
 
 
@@ -117,7 +121,20 @@ class Checks:
                 self._setting(label, [given, part.args[0]], self.vocabulary, sides, symbols_of(condition))
         source = read[0] if isinstance(claim, str) else claim
         printed = source if isinstance(source, sp.Basic) else logic.to_sympy(condition)
-        return Check(lambda: replace(check_statement(condition, setting), printed=printed), setting.given)
+        presumed = self._presumed_by(claim)
+
+        def decide() -> Outcome:
+            outcome = check_statement(condition, setting)
+            unmet = [x for x in presumed if not setting.region.proves(logic.from_sympy(x))]
+            caveat = _ONLY_WHERE_IT_EXISTS if unmet and unmet == presumed else ()
+            return replace(outcome, printed=printed, evidence=(*outcome.evidence, *caveat))
+
+        return Check(decide, setting.given)
+
+    def _presumed_by(self, claim: Given) -> list[sp.Basic]:
+        """The existence of each equilibrium whose `stable` this is. A plain condition cannot carry that itself."""
+        items = [item for found in self.model._memo.values() if isinstance(found, Equilibria) for item in found]
+        return [item.exists for item in items if vars(item).get("stable") is claim]
 
     def _with_r0(self, derived: Given) -> tuple[Given, Reproduction | None]:
         """The derived side as an expression, and the R0 that it is, if it is one in this model's symbols."""

@@ -24,6 +24,8 @@ Value = TypeVar("Value")
 def read_expression(value: Given) -> sp.Expr:
     if isinstance(value, str):
         return parse_expression(value)
+    if hasattr(value, "_sympy_") and not isinstance(value, type):
+        value = value._sympy_()
     if isinstance(value, sp.Poly):
         value = value.as_expr()
     if isinstance(value, sp.Expr) and not value.is_Matrix:
@@ -64,7 +66,7 @@ def read_conditions(value: Given) -> Formula:
 def read_symbol(key: Given) -> sp.Symbol:
     symbol = parse_expression(key) if isinstance(key, str) else key
     if not isinstance(symbol, sp.Symbol):
-        raise WeedsymError(f"Expected a name or a Symbol, but got {key!r}.")
+        raise WeedsymError(f"Expected a name or a Symbol, such as N, but got {key!r}.")
     return symbol
 
 

@@ -54,7 +54,7 @@ def _model(content: dict[str, Any]) -> Model:
     if "kind" not in content:
         raise WeedsymError('it needs a first line kind = "map" (discrete time) or kind = "flow" (an ODE).')
     if content["kind"].lower() not in _KINDS:
-        raise unknown_name("kind", content["kind"], _KINDS)
+        raise WeedsymError(f'{unknown_name("kind", content["kind"], _KINDS)} An ODE is a "flow".')
     if not tables["equations"]:
         raise WeedsymError('it needs a table [equations], with a line for each state, such as N = "r*N*(1 - N)".')
     _check_written_out(tables, content.get("domain", ()))

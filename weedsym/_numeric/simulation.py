@@ -42,6 +42,9 @@ class Simulation:
         """For each member, whether it blew up or could not be integrated."""
         return ~np.isnan(self.failed_at)
 
+    def __repr__(self) -> str:
+        return f"Simulation({', '.join(self.names)}; shape {self.states.shape}; {int(np.sum(self.failed))} failed)"
+
     def __getitem__(self, state: sp.Symbol | str) -> Floats:
         return self.states[..., place_of(state, self.names)]
 

@@ -20,6 +20,7 @@ from weedsym._report.figures.phase_portrait import phase_portrait
 from weedsym._report.figures.scene import SECONDS, Scene, baseline
 from weedsym._report.figures.schwarzian import schwarzian
 from weedsym._report.figures.time_series import time_series
+from weedsym._report.summary import r0_symbol
 
 _MOST_STATES = 8
 
@@ -108,7 +109,7 @@ def _bifurcation(survey: Survey, scene: Scene) -> Drawing | None:
 def _elasticities(survey: Survey, scene: Scene) -> Drawing | None:
     if survey.r0 is None or survey._r0_at_baseline is None or len(symbols_in(survey.r0.value)) < 2:
         return None
-    value, name = survey.r0.value, sp.Symbol("R0")
+    value, name = survey.r0.value, r0_symbol(survey)
     caption = (
         "The percentage change in ",
         name,
