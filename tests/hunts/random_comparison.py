@@ -126,8 +126,8 @@ class Trial:
             self._judge(kind, fault, found.reason or ("among the exceptions" if is_exception else ""))
         for item, values, point in listed:
             is_real = point and system.is_equilibrium(point)
-            if point and not is_real and not model.parameters and system.is_equilibrium([x or 1e-60 for x in point]):
-                continue  # At c = 0, x/(c + x) is 1, so the model with its numbers in has a value at x = 0.
+            if point and not model.parameters and system.is_cancelled_pole(point):
+                continue
             self._judge("exists", "" if is_real else f"{item} if {item.exists} gives {point and _shown(point)}")
             if is_real:
                 self._stability(item, values, point, system)
@@ -227,6 +227,8 @@ class Trial:
     def _threshold(self, item, values, system):
         place = _point({item.parameter: item.value, **item.point}, values)
         there = place and System(self.case, system.values | {item.parameter.name: place[0]})
+        if place and there.is_cancelled_pole(place[1:]):
+            return place
         if not place or not there.is_equilibrium(place[1:]) or not _in_range(place[0], self.case, item.parameter.name):
             if not item.defined_by or any(x.name.endswith("_star") for x in item.condition.free_symbols):
                 self._judge("threshold's place and kind", f"{item} gives no equilibrium: {place and _shown(place)}")

@@ -110,10 +110,14 @@ class System:
         except ZeroDivisionError:
             return False
 
-    def _starts(self, rng, count, extra=0):
+    def is_cancelled_pole(self, point):
+        """At c = 0, x/(c + x) is 1, so the model with its numbers in has a value at x = 0 where this one has none."""
+        return not self.is_equilibrium(point) and self.is_equilibrium([x or mp.mpf(1e-60) for x in point])
+
+    def _starts(self, rng, count, **other):
         """Masks of the states present, and starts. Only a face that orbits do not leave holds a whole branch."""
-        faces = np.array(list(product([1.0, 0.0], repeat=self.size)))
-        kept = (np.nan_to_num(self._rhs(faces * 0.37)) * (1 - faces) == 0).all(axis=1)
+        faces, extra = np.array(list(product([1.0, 0.0], repeat=self.size))), len(other)
+        kept = (np.nan_to_num(self._rhs(faces * 0.37, **other)) * (1 - faces) == 0).all(axis=1)
         masks = np.repeat(faces, np.where(kept, 2 + count * faces.sum(axis=1), 0 if extra else 3).astype(int), axis=0)
         return masks, rng.normal(size=(len(masks), self.size + extra)) * rng.choice([1, 3], size=(len(masks), 1))
 
@@ -179,7 +183,7 @@ class System:
         """Each (value, point, rest | flip | pair) at which an eigenvalue passes the boundary at speed."""
         value_of = {"real": np.sinh, "unit": lambda u: 1 / (1 + np.exp(-u))}.get(self.case.ranges[parameter], np.exp)
         for name in ["rest", *["flip"] * self.neutral, *["pair"] * (self.size > 1)]:
-            masks, starts = self._starts(rng, 8, extra=1)
+            masks, starts = self._starts(rng, 8, **{parameter: 0.613})
 
             def residual(u, rows, name=name, masks=masks):
                 x, other = self._place(u[..., :-1], masks[rows]), {parameter: value_of(u[..., -1])}
