@@ -362,3 +362,13 @@ def test_damaged_manuscripts_give_claims_or_a_clear_error(write):
     model = write(source).model("eq:S", "eq:I", values={"beta": 0.5, "gamma": 0.1, "mu": 0.02})
     counts = [use(write, damaged(source, generator), model) for _ in range(80)]
     assert 0 in counts and max(counts) > 1
+
+
+@pytest.mark.parametrize("left", [r"(\sqrt{N - a})^2", r"\exp(\ln(N - a))"])
+def test_a_root_that_cancels_is_remembered(check, left):
+    assert check(shown(f"{left} = N - a")).verdict == "undecided"
+    assert check(shown(f"{left} = N - a"), given="N > a").verdict == "confirmed"
+
+
+def test_a_pole_that_cancels_is_remembered(check):
+    assert "wherever" in check(shown(r"\frac{N - a}{N - a} \beta = \beta")).evidence

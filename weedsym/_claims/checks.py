@@ -1,6 +1,7 @@
 """Each kind of claim, read and validated now, to be decided later."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -46,6 +47,13 @@ class Checks:
 
     def __init__(self, model: Model, vocabulary: Vocabulary, labels: Collection[str]) -> None:
         self.model, self.vocabulary, self._labels = model, vocabulary, labels
+        self._written: Sequence[sp.Expr] = ()
+
+    def reading(self, written: Sequence[sp.Expr]) -> "Checks":
+        """The same, for formulas that were built from these operations and may have lost some."""
+        checks = copy(self)
+        checks._written = written
+        return checks
 
     def formula(
         self, label: str, printed: Given, derived: Given, given: Given, follows: Mapping | None = None
@@ -174,6 +182,8 @@ class Checks:
         # A condition such as N <= K, on a state that is not negative, bounds K too.
         linked = [symbols_of(part) for part in logic.conjuncts(self.model._state_condition)]
         used = used.union(*(symbols for symbols in linked if symbols & set(self.model.parameters)))
+        known = [x for x in self._written if all(y.name in vocabulary.meanings for y in symbols_in(x))]
+        lost = together([lost, cancelled(known, [vocabulary.adopt(x, where) for x in written], vocabulary, where)])
         setting = Setting(self.model, all_of([*stated, *assumed]), used, lost, tacit)
         setting.require_possible(label)
         return setting

@@ -46,7 +46,7 @@ def read_equation(
         if sum(len(statement.sides) for statement in equation.statements) > MOST_SIDES:
             raise WeedsymError(f"{label!r} has more than {MOST_SIDES} sides. Give its parts their own labels.")
         reader = manuscript._reader(checks.model, _names(manuscript, checks, equation.statements[0], derived))
-        claim = _Claim(manuscript, checks, reader, label, given)
+        claim = _Claim(manuscript, checks.reading(reader.written), reader, label, given)
         steps = claim.steps(equation.statements, derived)
     sources = dict.fromkeys(f"{name_of(item.spelling)} from {item.statement.where}" for item in reader.used)
     reading = "; ".join(claim.readings) + f", with {', '.join(sources)}" * bool(sources)

@@ -13,7 +13,7 @@ from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.manuscripts.contents import Contents, Definition
 from weedsym._model.manuscripts.spellings import LOOSE_NAME, at_present, key, name_of, names_in, regular
 from weedsym._model.manuscripts.statements import CONNECTIVES, EQUALS, Statement, outermost
-from weedsym._notation.latex_reading.reading import parse_chain, parse_latex
+from weedsym._notation.latex_reading.reading import parse_as_written, parse_chain
 from weedsym._notation.source import shorten
 
 MOST_DEFINITIONS = 20
@@ -52,6 +52,7 @@ class Reader:
         self.aliases = {regular(spelling): name for spelling, name in aliases.items()}
         self.clocks, self.present = set(clocks), present
         self.used: dict[Definition, sp.Expr] = {}
+        self.written: list[sp.Expr] = []  # The powers and logarithms of what was read, before any cancelled.
         self._by_key = {key(spelling): name for spelling, name in aliases.items()}
         self._open: list[Definition] = []
         self._failures: dict[Definition, Located] = {}
@@ -98,7 +99,12 @@ class Reader:
     def read(self, text: str, statement: Statement, where: str, local: Mapping[str, str] | None = None) -> Any:
         with located(where):
             text, aliases, values = self._prepared(text, statement, local)
-            value = _substituted(parse_latex(text, sorted(self.names), aliases), values)
+            parsed, operations = parse_as_written(text, sorted(self.names), aliases)
+            value = _substituted(parsed, values)
+            if not self._open:
+                self.written += [
+                    kind(*(_substituted(x, values) for x in parts), evaluate=False) for kind, parts in operations
+                ]
             whole = sp.Tuple(*value) if isinstance(value, sp.MatrixBase) else value
             if size(whole) > _LARGEST or not is_finite(whole):
                 fault = f"more than {_LARGEST:,} parts" if is_finite(whole) else "no value"

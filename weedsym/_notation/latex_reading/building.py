@@ -29,6 +29,8 @@ def is_condition(node: Node) -> bool:
 class Values(ABC):
     def __init__(self, ambiguities: Ambiguities) -> None:
         self.text, self.meanings, self.ambiguities = ambiguities.text, ambiguities.meanings, ambiguities
+        # The powers and logarithms as they were written, since SymPy may cancel what has no value somewhere.
+        self.operations: list[tuple[type, tuple[sp.Expr, ...]]] = []
 
     def value(self, node: Node) -> Any:
         """An expression, a tuple or a matrix."""
@@ -205,6 +207,8 @@ class Values(ABC):
 
     def _build(self, node: Node, build: Callable[..., Any], *arguments: object) -> Any:
         """Call `build`, and place any fault at the node."""
+        if build is arithmetic.power or build in (sp.log, sp.tan):
+            self.operations.append((sp.Pow if build is arithmetic.power else build, arguments))  # type: ignore[arg-type]
         try:
             return build(*arguments)
         except WeedsymError as error:

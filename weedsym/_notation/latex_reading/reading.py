@@ -41,8 +41,13 @@ def parse_latex(text: str, names: Any, aliases: Aliases = None) -> Any:
     Raises:
         WeedsymError: if any of it is unknown or ambiguous. The error's `offset` is the place in `text`.
     """
+    return parse_as_written(text, names, aliases)[0]
+
+
+def parse_as_written(text: str, names: Any, aliases: Aliases) -> tuple[Any, list[tuple[type, tuple[sp.Expr, ...]]]]:
+    """Also the operations in it that may have no value, each with its operands."""
     builder, tree = _parsed(text, names, aliases)
-    return builder.anything(tree)
+    return builder.anything(tree), builder.operations
 
 
 def parse_chain(text: str, names: Any, aliases: Aliases = None) -> Chain:
