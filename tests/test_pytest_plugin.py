@@ -1,5 +1,6 @@
 """The pytest plugin, in projects of its own."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -23,7 +24,8 @@ paper.statement("open", "sin(a) + sin(sqrt(2)*a) < 2")
 
 def run(folder, *arguments):
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *arguments]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
+    settings = os.environ | {"PYTEST_ADDOPTS": ""}
+    return subprocess.run(command, cwd=folder, env=settings, capture_output=True, text=True, timeout=300)
 
 
 @pytest.mark.parametrize("arguments", [[], ["weeds.py", "-n", "2"]])
