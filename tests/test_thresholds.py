@@ -280,3 +280,13 @@ def test_the_manual_shows_what_it_gets():
     shown = re.findall(r"^(\S.*?)  # (.*)$", code, re.MULTILINE)
     assert shown
     assert [str(eval(line, names)) for line, _ in shown] == [result for _, result in shown]
+
+
+def test_a_condition_on_a_root_says_which_root():
+    infection = "b*x*z*(1 + a*z)"
+    sides = {"x": f"1 - {infection} - c*x + (1 - c)*z/2", "y": f"{infection} - c*y - 0.8*(1 - c)*y"}
+    model = ws.Flow(sides | {"z": "0.8*(1 - c)*y - c*z - (1 - c)*z/2"}, ["a, b > 0", "0 < c < 1"])
+    item = next(item for item in ws.thresholds(model, "c") if item.kind == "transcritical")
+    values = {sp.Symbol("a"): 1, sp.Symbol("b"): sp.Rational(1, 5)}
+    roots = sp.Poly((item.defined_by[0].lhs - item.defined_by[0].rhs).subs(values), item.value).nroots()
+    assert [0 < root < 1 for root in roots if item.condition.subs(values | {item.value: root})] == [True]

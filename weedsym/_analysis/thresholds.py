@@ -211,11 +211,14 @@ def _threshold(bifurcation: Bifurcation, parameter: sp.Symbol, form: NormalForm 
     value, form = point.pop(parameter), form or NormalForm(bifurcation.critical.exists)
     roots = definitions(symbols_in(sp.Tuple(value, *point.values())))
     equations = [logic.zero(substitute(side, root.names)) for root in roots for side in root.equations]
+    # A condition on a root must also say which root is meant.
+    named = definitions(logic.symbols_of(form.condition))
+    which = [logic.at(root.chosen_by, root.names) for root in named if root.exists is not None]
     item = Threshold(
         bifurcation.kind,
         parameter,
         value,
-        logic.to_sympy(form.condition),
+        logic.to_sympy(logic.all_of([form.condition, *which])),
         ByName(point),
         tuple(map(logic.to_sympy, equations)),
         bifurcation.crossing.equilibrium,
