@@ -278,7 +278,7 @@ paper.formula(
 )
 paper.statement("Any d: existence", Equivalent(R0 > 1, infested.exists))
 paper.number("Any d: equilibrium", ["2578.59", "61.274", "7.9915"], at_rest)
-paper.statement("Any d: stability", infested.criteria, given=R0 > 1)
+paper.statement("Any d: stability", infested.criteria, given=R0 > 1, note="All four Jury conditions hold.")
 
 # Beyond the paper: what a weed manager should aim at.
 

@@ -164,7 +164,12 @@ def three_conditions(cubic):
 
 
 cubic = lam**3 + a1 * lam**2 + a2 * lam + a3
-paper.statement("Jury conditions", Implies(three_conditions(cubic), And(*ws.jury(cubic))), expect="refuted")
+paper.statement(
+    "Jury conditions",
+    Implies(three_conditions(cubic), And(*ws.jury(cubic))),
+    expect="refuted",
+    note="The three printed conditions are not enough for a cubic.",
+)
 
 # Competition that runs in a cycle, at the growth rates of Section 3.
 growth_rates = {beta_c: 2, beta1: 1, gamma1: 0.5, beta2: 1, gamma2: 0.5}

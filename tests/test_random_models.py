@@ -143,3 +143,13 @@ def test_an_inverted_power_is_written_as_one():
 def test_a_parasite_dies_out_after_its_host(host, proved):
     origin = ws.equilibria(ws.Map({"x": host, "y": "b*x*y + y/2"}, "a, b > 0"))[0]
     assert truth(ws.globally_stable(origin).condition, a="1/2") is proved
+
+
+@pytest.mark.parametrize(("value", "count"), [(-2, 0), (0, 0), (sp.S.Half, 2), (1, 1), (2, 0)])
+def test_a_quadratics_root_exists_only_where_its_logarithm_is_real(value, count):
+    found = ws.equilibria(ws.Flow({"y": "c - exp(-y^2)"}, nonnegative=False))
+    assert sum(bool(item.exists.subs(sp.Symbol("c"), value)) for item in found) == count
+
+
+def test_a_side_condition_with_no_option_left():
+    assert Trial(generate(1552), 20).run().wrong == []

@@ -205,7 +205,8 @@ class Solver:
                 wanted = (any_of if side > 0 else all_of)([positive(-side * c), positive(-b)])
             which = logic.has_sign(side * (2 * a * x + b), NONNEGATIVE if side > 0 else POSITIVE)
             if not inside.given(which).is_empty():
-                exists = simplify(all_of([real, wanted]), self.region, self.groups)
+                # On the curve its own logarithms and roots count as real, so `others` no longer says so.
+                exists = simplify(all_of([*has_value(*weights), real, wanted]), self.region, self.groups)
                 yield Solution(_point(branch, {x: root}), exists, all_of([branch.history, which]))
 
     def _at_radical(

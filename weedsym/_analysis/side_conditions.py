@@ -51,7 +51,7 @@ def _needed_parts(condition: Formula, region: Region) -> Formula:
 def _needed_options(choice: AnyOf, region: Region) -> Formula:
     """Without the options that others cover, and with what all of them need brought to the front."""
     needed = uncovered(choice, region)
-    if not isinstance(needed, AnyOf) or not is_rational_formula(needed):
+    if not isinstance(needed, AnyOf) or not needed.parts or not is_rational_formula(needed):
         return needed
     kept = needed.parts
     shared = [part for part in conjuncts(kept[0]) if all(region.given(other).proves(part) for other in kept[1:])]

@@ -13,7 +13,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
 from weedsym._algebra.powers import KINKS
-from weedsym._algebra.roots import definitions
+from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.trees import nodes, substitute, symbols_in
 from weedsym._analysis.classification import Bifurcation, NormalForm
 from weedsym._analysis.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
@@ -213,7 +213,8 @@ def _threshold(bifurcation: Bifurcation, parameter: sp.Symbol, form: NormalForm 
     equations = [logic.zero(substitute(side, root.names)) for root in roots for side in root.equations]
     # A condition on a root must also say which root is meant.
     named = definitions(logic.symbols_of(form.condition))
-    which = [logic.at(root.chosen_by, root.names) for root in named if root.exists is not None]
+    bounds = (part for root in named for part in logic.conjuncts(logic.at(root.chosen_by, root.names)))
+    which = [part for part in bounds if isinstance(part, logic.Sign) and isinstance(part.expression, Named)]
     item = Threshold(
         bifurcation.kind,
         parameter,
