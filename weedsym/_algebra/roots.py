@@ -12,7 +12,7 @@ from weedsym._algebra.brackets import brackets, narrowed
 from weedsym._algebra.enclosures import RootNumber, approximate
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import Formula
-from weedsym._algebra.trees import by_name
+from weedsym._algebra.trees import by_name, symbols_in
 
 _MOST_DEGREE = 300
 _MOST_BITS_TO_FACTOR = 3_000_000
@@ -128,3 +128,9 @@ def definitions(symbols: frozenset[sp.Symbol]) -> list[Definition]:
             inner = logic.symbols_of(symbol.definition.formula) - set(symbol.definition.names.values())
             found.update(dict.fromkeys([*definitions(inner), symbol.definition]))
     return list(found)
+
+
+def symbols_behind(expression: sp.Basic) -> frozenset[sp.Symbol]:
+    """Its symbols, with those that define its named roots."""
+    symbols = symbols_in(expression)
+    return symbols.union(*(logic.symbols_of(definition.formula) for definition in definitions(symbols)))

@@ -18,10 +18,10 @@ from weedsym._algebra.trees import substitute, symbols_in
 from weedsym._analysis import self_check
 from weedsym._analysis.equilibrium import Equilibrium, limited
 from weedsym._analysis.linearisation import raw_jacobian
+from weedsym._analysis.listing import Listing
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
-from weedsym._notation.latex_writing.notebook import in_notebook
 
 MOST_SPECIES = 10
 MOST_SYMBOLIC_SPECIES = 6
@@ -30,8 +30,8 @@ MOST_PARAMETERS_IF_DENSE = {7: 7, 8: 3, 9: 1, 10: 0}  # By species: each further
 _MOST_LINKS = MOST_SYMBOLIC_SPECIES * (MOST_SYMBOLIC_SPECIES - 1)
 
 
-@dataclass(frozen=True)
-class Equilibria(Sequence[Equilibrium]):
+@dataclass(frozen=True, repr=False)
+class Equilibria(Listing[Equilibrium]):
     """A model's equilibria, those with fewest species first.
 
     Attributes:
@@ -43,22 +43,6 @@ class Equilibria(Sequence[Equilibrium]):
     _items: tuple[Equilibrium, ...]
     exceptions: tuple[sp.Basic, ...]
     reason: str
-
-    @property
-    def complete(self) -> bool:
-        return not self.reason
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._items[index]
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __repr__(self) -> str:
-        return f"Equilibria({list(self._items)}, complete={self.complete})"
-
-    def _repr_latex_(self) -> str | None:
-        return in_notebook([*(item._line for item in self), *[("There may be others.",)] * (not self.complete)])
 
     def having(self, *present: Given) -> Equilibrium:
         """The one equilibrium at which just these states are not zero."""

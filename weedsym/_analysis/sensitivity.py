@@ -10,7 +10,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.enclosures import Point, approximate, holds_at
 from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
 from weedsym._algebra.regions import Region
-from weedsym._algebra.roots import Named, definitions
+from weedsym._algebra.roots import Named, definitions, symbols_behind
 from weedsym._algebra.solutions import Solver, with_roots
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import by_name, derivative, substitute, symbols_in
@@ -25,9 +25,7 @@ _STEP = sp.Rational(1, 10**15)
 
 def _underlying(quantity: sp.Expr) -> frozenset[sp.Symbol]:
     """The plain symbols that it depends on, directly or through its roots."""
-    symbols = symbols_in(quantity)
-    symbols = symbols.union(*(logic.symbols_of(definition.formula) for definition in definitions(symbols)))
-    return frozenset(symbol for symbol in symbols if not isinstance(symbol, Named))
+    return frozenset(symbol for symbol in symbols_behind(quantity) if not isinstance(symbol, Named))
 
 
 def total_derivative(quantity: sp.Expr, parameter: sp.Symbol) -> sp.Expr:

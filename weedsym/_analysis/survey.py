@@ -10,7 +10,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import holds_at
 from weedsym._algebra.limits import GaveUp, checked_limit, within
-from weedsym._algebra.roots import definitions
+from weedsym._algebra.roots import definitions, symbols_behind
 from weedsym._algebra.solutions import with_roots
 from weedsym._algebra.trees import derivative, nodes, size, substitute, symbols_in
 from weedsym._analysis.degenerate import Failure, conserved_totals, failure, transverse_factors, transverse_stability
@@ -70,7 +70,7 @@ class Survey:
         varied = [model._vocabulary.symbol(name, model.parameters, "parameter") for name in chosen or ()]
         self.missing: dict[str, str] = {}
         self.model = model
-        if is_forced(model):
+        if model._is_forced:
             self.model = self._step("the average", lambda: averaged(model, time_limit=time_limit)) or model
         self.conserved = self._step("conserved totals", lambda: conserved_totals(self.model)) or ()
         self.equilibria: Equilibria | None = self._equilibria("equilibria", self.model)
@@ -136,8 +136,8 @@ class Survey:
     def _names(self) -> dict[sp.Symbol, sp.Expr]:
         if self.r0 is None or size(self.r0.value) < 3 or "R0" in self.model._vocabulary.meanings:
             return {}
-        fixed = symbols_in(self.r0.value) and symbols_in(self.r0.value) <= set(self.model.parameters)
-        is_plain = fixed and not isinstance(self.r0.value, sp.Max)
+        symbols = symbols_in(self.r0.value)
+        is_plain = symbols and symbols <= set(self.model.parameters) and not isinstance(self.r0.value, sp.Max)
         return {sp.Symbol("R0"): self.r0.value} if is_plain else {}
 
     def _describe(self, name: str, items: Equilibria | None, names: dict[sp.Symbol, sp.Expr]) -> list[Finding]:
@@ -204,11 +204,11 @@ class Survey:
         formulas += [logic.positive(self.r0.value - 1)] if self.r0 else []
         left = [atom.expression for formula in formulas for atom in logic.atoms(formula)]
         chosen: list[sp.Symbol] = []
-        while (options := [p for p in self.model.parameters if any(p in _involved(part) for part in left)]) and (
+        while (options := [p for p in self.model.parameters if any(p in symbols_behind(part) for part in left)]) and (
             len(chosen) < _MOST_PARAMETERS_TO_VARY
         ):
-            chosen.append(max(options, key=lambda p: (sum(p in _involved(x) for x in left), *self._appeal(p))))
-            left = [part for part in left if chosen[-1] not in _involved(part)]
+            chosen.append(max(options, key=lambda p: (sum(p in symbols_behind(x) for x in left), *self._appeal(p))))
+            left = [part for part in left if chosen[-1] not in symbols_behind(part)]
         return chosen
 
     def _appeal(self, parameter: sp.Symbol) -> tuple[int, ...]:
@@ -233,15 +233,6 @@ def _meaningful_r0(model: Model, time_limit: float) -> Reproduction | None:
     found = r0(model, time_limit=time_limit)
     births = logic.at(logic.all_of(map(logic.nonnegative, found.F)), model.values)
     return None if model.values and logic.truth(births, model._region.signs) is False else found
-
-
-def is_forced(model: Model) -> bool:
-    return model.time in symbols_in(sp.Tuple(*model.rhs.values()))
-
-
-def _involved(expression: sp.Expr) -> frozenset[sp.Symbol]:
-    symbols = symbols_in(expression)
-    return symbols.union(*(logic.symbols_of(definition.formula) for definition in definitions(symbols)))
 
 
 def _add_stability(finding: Finding) -> None:

@@ -1,11 +1,10 @@
 """The values of one parameter at which an equilibrium bifurcates."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import sympy as sp
 
@@ -19,6 +18,7 @@ from weedsym._analysis.classification import Bifurcation, NormalForm
 from weedsym._analysis.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
 from weedsym._analysis.equilibria import Equilibria, equilibria
 from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.listing import Listing
 from weedsym._analysis.values import with_numbers_gathered
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
@@ -85,8 +85,8 @@ class Threshold:
         return f"Threshold({words} at {self.parameter} = {to_text(self.value)}{provided}{varies})"
 
 
-@dataclass(frozen=True)
-class Thresholds(Sequence[Threshold]):
+@dataclass(frozen=True, repr=False)
+class Thresholds(Listing[Threshold]):
     """The thresholds in one parameter: in rising order if all are numbers, else in the order of the equilibria.
 
     Attributes:
@@ -96,22 +96,6 @@ class Thresholds(Sequence[Threshold]):
 
     _items: tuple[Threshold, ...]
     reason: str
-
-    @property
-    def complete(self) -> bool:
-        return not self.reason
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._items[index]
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __repr__(self) -> str:
-        return f"Thresholds({list(self._items)}, complete={self.complete})"
-
-    def _repr_latex_(self) -> str | None:
-        return in_notebook([*(item._line for item in self), *[("There may be others.",)] * (not self.complete)])
 
 
 def thresholds(model: Model, parameter: Given, *, time_limit: float = DEFAULT_SECONDS) -> Thresholds:

@@ -11,7 +11,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.enclosures import holds_at
 from weedsym._algebra.logic import Formula, all_of, symbols_of
 from weedsym._algebra.powers import is_rational
-from weedsym._algebra.roots import Named, definitions
+from weedsym._algebra.roots import Named, symbols_behind
 from weedsym._algebra.trees import by_name, nodes, symbols_in
 from weedsym._analysis.equilibria import Equilibria
 from weedsym._analysis.properties import Property
@@ -212,8 +212,7 @@ class Checks:
         return values
 
     def require_values(self, label: str, values: Mapping, expressions: list[sp.Expr]) -> None:
-        needed = symbols_in(sp.Tuple(*expressions))
-        needed = needed.union(*(symbols_of(definition.formula) for definition in definitions(needed)))
+        needed = symbols_behind(sp.Tuple(*expressions))
         if missing := [x.name for x in by_name(needed) if x not in values and not isinstance(x, Named)]:
             raise WeedsymError(
                 f"Claim {label!r} needs a value for {', '.join(missing)}. "

@@ -202,6 +202,10 @@ class Model:
         return {Next(x) if self.kind == "map" else Rate(x, self._time_name): side for x, side in self.rhs.items()}
 
     @property
+    def _is_forced(self) -> bool:
+        return self.time in symbols_in(sp.Tuple(*self.rhs.values()))
+
+    @property
     def _time_name(self) -> sp.Symbol:
         return self.time or sp.Symbol("tau" if "t" in self._vocabulary.meanings else "t")
 
@@ -251,7 +255,7 @@ class Flow(Model):
 def require_model(model: Any, autonomous_for: str = "") -> Model:
     if not isinstance(model, Model):
         raise WeedsymError(f"Expected a Map or a Flow, but got {type(model).__name__}.")
-    if autonomous_for and model.time in symbols_in(sp.Tuple(*model.rhs.values())):
+    if autonomous_for and model._is_forced:
         raise WeedsymError(
             f"This model depends on the time {model.time}, so it has no {autonomous_for}. "
             "Use periodic_orbit(model, ...) for its cycles and invasion exponents, or analyse averaged(model)."

@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from weedsym._algebra import logic
 from weedsym._algebra.logic import Formula
 from weedsym._algebra.roots import Named, real_roots
-from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in
+from weedsym._algebra.trees import is_finite, nodes, substitute, symbols_in, without_floats
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._notation.text import parse_condition, parse_expression
 
@@ -44,11 +44,10 @@ def _exact(expression: sp.Expr) -> sp.Expr:
     for part in parts:
         if isinstance(part, AppliedUndef | sp.Derivative | sp.Integral | sp.Sum | sp.Indexed):
             raise WeedsymError(f"Cannot work with {part}. Write it out in plain symbols.")
-    # A Float means the digits that SymPy shows for it.
-    exact = {part: sp.Rational(str(part)) for part in parts if part.is_Float}
+    exact = {}
     for root in (part for part in parts if isinstance(part, sp.CRootOf) and part.is_real):
         exact[root] = real_roots(fmpq_poly([int(weight) for weight in reversed(root.poly.all_coeffs())]))[root.index]
-    return substitute(expression, exact)
+    return substitute(without_floats(expression), exact)
 
 
 def read_conditions(value: Given) -> Formula:

@@ -1,8 +1,12 @@
 """Tokens to a syntax tree by Lark, for the grammar of text and that of LaTeX. Lark is loaded on first use."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from weedsym._errors import WeedsymError
+from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_NESTING
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -16,6 +20,9 @@ class Node(NamedTuple):
     start: int
     end: int
     children: tuple["Node", ...] = ()
+
+
+Refuse = Callable[[Node, str], Exception]  # The error for a reason, placed at a node.
 
 
 def parse(
@@ -51,3 +58,30 @@ def _parser(grammar: str, start: str) -> "Lark":
 
 def _node(part: Any) -> Node:
     return part if isinstance(part, Node) else part.value
+
+
+def within_nesting(tree: Node, is_function: Callable[[Node], bool], refuse: Refuse) -> Iterator[Node]:
+    """Every node, each once it is known to lie within the limits on nesting."""
+    pending = [(tree, 0, 0)]
+    while pending:
+        node, depth, functions = pending.pop()
+        if depth > MAX_NESTING:
+            raise refuse(node, f"It is nested more than {MAX_NESTING} deep. Name its parts.")
+        if functions > MAX_FUNCTION_NESTING:
+            raise refuse(
+                node, f"Functions and powers are nested more than {MAX_FUNCTION_NESTING} deep. Name its parts."
+            )
+        yield node
+        functions += is_function(node)
+        pending += [(child, depth + 1, functions) for child in node.children]
+
+
+@contextmanager
+def faults_at(node: Node, refuse: Refuse, quote: Callable[[Node], str]) -> Iterator[None]:
+    """Place at the node any fault in building its value."""
+    try:
+        yield
+    except WeedsymError as error:
+        raise refuse(node, str(error)) from None
+    except (ArithmeticError, TypeError, ValueError, NotImplementedError, RecursionError) as error:
+        raise refuse(node, f"SymPy cannot form {quote(node)}. Simplify it.") from error

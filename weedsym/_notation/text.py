@@ -10,10 +10,10 @@ from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
 from weedsym._notation.functions import CONNECTIVES, FUNCTIONS, OF_PAIRS, RELATIONS
 from weedsym._notation.grammar import syntax_tree
-from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LENGTH, MAX_LIST, MAX_NESTING
+from weedsym._notation.limits import MAX_LENGTH, MAX_LIST
 from weedsym._notation.lists import COMPARISONS, Chain, chains
 from weedsym._notation.names import plain_name
-from weedsym._notation.parsing import Node
+from weedsym._notation.parsing import Node, faults_at, within_nesting
 from weedsym._notation.source import shorten, unreadable
 
 _CONNECTIVES = {"conjunction": sp.And, "disjunction": sp.Or, "implication": sp.Implies, "equivalence": sp.Equivalent}
@@ -44,19 +44,13 @@ def _tree(text: str, wanted: str) -> Node:
 
 
 def _check_shape(text: str, tree: Node) -> None:
-    pending = [(tree, 0, 0)]
-    while pending:
-        node, depth, functions = pending.pop()
-        if depth > MAX_NESTING:
-            raise unreadable(text, node.start, f"It is nested more than {MAX_NESTING} deep. Name its parts.")
-        if functions > MAX_FUNCTION_NESTING:
-            reason = f"Functions and powers are nested more than {MAX_FUNCTION_NESTING} deep. Name its parts."
-            raise unreadable(text, node.start, reason)
+    def is_function(node: Node) -> bool:
+        is_call = node.kind == "call" and node.children[0].value not in _OF_CONDITIONS
+        return is_call or node.kind in ("power", "superscript")
+
+    for node in within_nesting(tree, is_function, lambda node, reason: unreadable(text, node.start, reason)):
         if node.kind in ("listing", "call") and len(node.children) > 2 * MAX_LIST + 2:
             raise unreadable(text, node.start, _LONG_LIST)
-        is_function = node.kind == "call" and node.children[0].value not in _OF_CONDITIONS
-        functions += is_function or node.kind in ("power", "superscript")
-        pending += [(child, depth + 1, functions) for child in node.children]
 
 
 class _Reader:
@@ -191,13 +185,8 @@ class _Reader:
         return relations[0] if len(relations) == 1 else self._build(first, sp.And, *relations)
 
     def _build(self, node: Node, build: Callable[..., sp.Basic], *arguments: object) -> sp.Basic:
-        """Call `build`, and place any fault at the node."""
-        try:
+        with faults_at(node, self._error, lambda part: repr(self._quote(part))):
             return build(*arguments)
-        except WeedsymError as error:
-            raise self._error(node, str(error)) from None
-        except (ArithmeticError, TypeError, ValueError, NotImplementedError, RecursionError) as error:
-            raise self._error(node, f"SymPy cannot form {self._quote(node)!r}. Simplify it.") from error
 
     def _quote(self, node: Node) -> str:
         return shorten(self.text[node.start : node.end])

@@ -23,7 +23,7 @@ class System:
         self.model, self.sides = model, list(model.rhs.values())
         self.time = sp.Dummy("t") if model.time is None else model.time
         self.arguments = [self.time, *model.states, *model.parameters]
-        self.forced = self.time in symbols_in(sp.Tuple(*self.sides))
+        self.forced = model._is_forced
 
     @staticmethod
     def of(model: Model) -> "System":

@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-import sympy as sp
-
 from weedsym._algebra.limits import GaveUp, within
 from weedsym._analysis.equilibria import jacobian
 from weedsym._analysis.survey import Finding, Survey
@@ -16,7 +14,7 @@ from weedsym._errors import WeedsymError
 from weedsym._notation.latex_writing.names import distinct_spellings
 from weedsym._notation.latex_writing.printer import names_in, to_latex
 from weedsym._report.document import too_long
-from weedsym._report.phrases import as_typed, decimal, readable
+from weedsym._report.phrases import as_shown, as_typed, decimal
 from weedsym._report.summary import equilibrium_name
 
 _DIGITS = dict(
@@ -39,8 +37,7 @@ def macros(survey: Survey, results: Sequence[Result]) -> str:
         name = _name(words)
         while name in lines:
             name += "Again"
-        value = value[0] if isinstance(value, sp.MatrixBase) and len(value) == 1 else value
-        body = to_latex(value.applyfunc(readable) if isinstance(value, sp.MatrixBase) else readable(value), spellings)
+        body = to_latex(as_shown(value), spellings)
         lines[name] = rf"\newcommand{{\ws{name}}}{{\ensuremath{{{body}}}}}"
     return "\n".join(["% These need amsmath and amssymb.", *lines.values(), ""])
 

@@ -83,6 +83,13 @@ def readable(value: Any) -> Any:
     return decimal(value) if is_number and not (value.is_Rational and value.q < 1000) else value
 
 
+def as_shown(value: Any) -> Any:
+    """A matrix of one entry is that entry, and an irrational number is six digits."""
+    if isinstance(value, sp.MatrixBase):
+        return readable(value[0]) if len(value) == 1 else value.applyfunc(readable)
+    return readable(value)
+
+
 def when(condition: sp.Basic, always: str = "always", never: str = "never") -> Line:
     return (always,) if condition == sp.true else (never,) if condition == sp.false else ("if ", condition)
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, within
+from weedsym._algebra.limits import DEFAULT_SECONDS, within
 from weedsym._analysis.survey import Survey
 from weedsym._claims.drawings import Drawing
 from weedsym._claims.paper import Paper
@@ -121,7 +121,7 @@ class Report:
     def _drawn(self, item: Drawing) -> bytes:
         try:
             return within(_SLOWER_TO_DRAW * self._survey._seconds, lambda: png_bytes(item.draw(), NOTICE))
-        except (GaveUp, Exception) as error:  # The function that draws may be the user's own.
+        except Exception as error:  # The function that draws may be the user's own.
             raise WeedsymError(f"The figure {item.name!r} could not be drawn: {error}") from error
 
     def _stale(self, folder: Path) -> list[Path]:

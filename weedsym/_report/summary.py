@@ -8,7 +8,7 @@ from weedsym._algebra.trees import size, symbols_in
 from weedsym._analysis.degenerate import Failure
 from weedsym._analysis.display import Part
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.survey import Finding, Survey, is_forced
+from weedsym._analysis.survey import Finding, Survey
 from weedsym._analysis.thresholds import Threshold
 from weedsym._model.models import Model
 from weedsym._notation.prose import Line, joined
@@ -83,7 +83,7 @@ def model_blocks(survey: Survey) -> list[Block]:
         ("conserved", listed(survey.conserved)),
     ]
     blocks = [words(f"{kind}:"), *_equations(model), Facts([fact for fact in facts if fact[1]])]
-    if is_forced(model) and not is_forced(survey.model):
+    if model._is_forced and not survey.model._is_forced:
         warning = "It depends on time, so it has no equilibria. What follows is for its average over a period, "
         blocks += [words(warning, "which need not behave alike:"), *_equations(survey.model)]
     return blocks
@@ -311,4 +311,4 @@ def missing_blocks(survey: Survey) -> list[Block]:
         return []
     advice = "A longer time limit, or numbers for some parameters, may bring them."
     facts = Facts([(step, (reason,)) for step, reason in survey.missing.items()])
-    return [facts] if is_forced(survey.model) else [facts, words(advice)]
+    return [facts] if survey.model._is_forced else [facts, words(advice)]

@@ -7,13 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from weedsym._errors import WeedsymError
 from weedsym._notation import arithmetic
 from weedsym._notation.functions import OF_EXPRESSIONS
 from weedsym._notation.latex_reading import rows
 from weedsym._notation.latex_reading.ambiguities import Ambiguities, with_multiple_angles
 from weedsym._notation.latex_reading.errors import LatexError, ambiguity, quoted, refusal
-from weedsym._notation.parsing import Node
+from weedsym._notation.parsing import Node, faults_at
 
 MAX_DETERMINANT = 5
 _CONDITIONS = ("statement", "disjunction", "conjunction", "negation", "comparison", "TRUTH")
@@ -209,12 +208,8 @@ class Values(ABC):
         """Call `build`, and place any fault at the node."""
         if build is arithmetic.power or build in (sp.log, sp.tan):
             self.operations.append((sp.Pow if build is arithmetic.power else build, arguments))  # type: ignore[arg-type]
-        try:
+        with faults_at(node, self._error, lambda part: f"'{self._quote(part)}'"):
             return build(*arguments)
-        except WeedsymError as error:
-            raise self._error(node, str(error)) from None
-        except (ArithmeticError, TypeError, ValueError, NotImplementedError, RecursionError) as error:
-            raise self._error(node, f"SymPy cannot form '{self._quote(node)}'. Simplify it.") from error
 
     def _quote(self, node: Node) -> str:
         return quoted(self.text, node.start, node.end)

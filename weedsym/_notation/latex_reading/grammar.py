@@ -1,8 +1,8 @@
 """Tokens to a syntax tree. BESIDE stands between factors with no sign, and BEGIN and END around an argument."""
 
 from weedsym._notation.latex_reading.errors import quoted, refusal
-from weedsym._notation.limits import MAX_FUNCTION_NESTING, MAX_LIST, MAX_NESTING
-from weedsym._notation.parsing import Node, parse
+from weedsym._notation.limits import MAX_LIST
+from weedsym._notation.parsing import Node, parse, within_nesting
 
 _GRAMMAR = """
 ?statement: disjunction (ARROW disjunction)*
@@ -50,16 +50,10 @@ def _unexpected(text: str, token: Node, expected: set[str]) -> str:
 
 
 def _check_shape(text: str, tree: Node) -> None:
-    pending = [(tree, 0, 0)]
-    while pending:
-        node, depth, functions = pending.pop()
-        if depth > MAX_NESTING:
-            raise refusal(text, node.start, f"It is nested more than {MAX_NESTING} deep. Name its parts.")
-        if functions > MAX_FUNCTION_NESTING:
-            reason = f"Functions and powers are nested more than {MAX_FUNCTION_NESTING} deep. Name its parts."
-            raise refusal(text, node.start, reason)
+    def is_function(node: Node) -> bool:
+        is_fence = node.kind == "group" and node.children[0].value in (r"\lvert", r"\lfloor")
+        return is_fence or node.kind in ("call", "power", "root", "table")
+
+    for node in within_nesting(tree, is_function, lambda node, reason: refusal(text, node.start, reason)):
         if node.kind not in ("sum", "product") and len(node.children) > 2 * MAX_LIST:
             raise refusal(text, node.start, f"This list has more than {MAX_LIST} items. Split it.")
-        is_fence = node.kind == "group" and node.children[0].value in (r"\lvert", r"\lfloor")
-        functions += is_fence or node.kind in ("call", "power", "root", "table")
-        pending += [(child, depth + 1, functions) for child in node.children]

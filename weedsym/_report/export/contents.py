@@ -14,7 +14,6 @@ from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium, limited
 from weedsym._analysis.linearisation import raw_jacobian
 from weedsym._analysis.reproduction import r0
-from weedsym._analysis.survey import is_forced
 from weedsym._errors import WeedsymError
 from weedsym._notation.printing import to_text
 from weedsym._report.export.language import Routine
@@ -33,7 +32,7 @@ class Derivation:
         self.notes: list[str] = []
         limited("the right-hand side", seconds, self._rhs)
         self._attempt("the Jacobian", self._jacobian)
-        if is_forced(self._model):
+        if self._model._is_forced:
             self.notes.append("Left out: equilibria and R0. The model depends on the time, so it has none.")
         elif domain := self._attempt("equilibria and R0", self._domain):
             self._equilibria(domain)

@@ -42,8 +42,7 @@ _KEY = (
 
 
 def claim_blocks(survey: Survey, results: Sequence[Result]) -> list[Block]:
-    writer = _Writer(survey)
-    return [words(_KEY), *map(writer.section, results)] if results else []
+    return [words(_KEY), *map(_Writer(survey).section, results)] if results else []
 
 
 class _Writer:

@@ -11,7 +11,7 @@ from weedsym._analysis.display import Part
 from weedsym._analysis.survey import Survey
 from weedsym._errors import WeedsymError
 from weedsym._report.document import Block, Maths, words
-from weedsym._report.phrases import readable, root_definitions
+from weedsym._report.phrases import as_shown, root_definitions
 
 
 def attempted(survey: Survey, what: str, step: Callable[[], Iterable[Block]]) -> list[Block]:
@@ -26,10 +26,7 @@ def attempted(survey: Survey, what: str, step: Callable[[], Iterable[Block]]) ->
 
 
 def shown(left: Any, value: Any) -> Maths:
-    """A matrix of one entry is that entry, and an irrational number is six digits."""
-    if isinstance(value, sp.MatrixBase):
-        return Maths(readable(value[0]) if len(value) == 1 else value.applyfunc(readable), left)
-    return Maths(readable(value), left)
+    return Maths(as_shown(value), left)
 
 
 class Names:
