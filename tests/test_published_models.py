@@ -1,9 +1,7 @@
 """Published models as a modeller types them, against the literature, Newton's method and numerical eigenvalues."""
 
 import random
-import time
 import tomllib
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -15,7 +13,6 @@ from scipy.optimize import fsolve
 
 import weedsym as ws
 from weedsym._algebra import rings
-from weedsym._algebra.limits import GaveUp, within
 from weedsym._algebra.powers import same_sign
 
 MODELS = tomllib.loads(Path(__file__).with_name("published_models.toml").read_text())
@@ -178,11 +175,3 @@ def test_operands_too_large_for_flint_still_give_true_divisors(variables, terms,
     for poly, exponent in factors:
         product *= poly**exponent
     assert product == first
-
-
-def test_a_limit_that_expires_at_once_leaves_no_watchdog():
-    for _ in range(300):
-        with suppress(GaveUp):
-            within(1e-6, lambda: within(1e-5, lambda: sum(range(10_000))))
-    time.sleep(0.6)  # One that was left would fire again by now.
-    assert within(60, lambda: 1) == 1

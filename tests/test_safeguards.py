@@ -1,5 +1,8 @@
 """Nothing hangs, and a derived result that disagrees with the equations raises."""
 
+import random
+import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -9,7 +12,7 @@ import sympy as sp
 
 import weedsym as ws
 from weedsym._algebra import logic, smt
-from weedsym._algebra.limits import GaveUp, within
+from weedsym._algebra.limits import GaveUp, uninterrupted, within
 from weedsym._algebra.rings import ring_of
 from weedsym._errors import SelfCheckError
 
@@ -56,6 +59,53 @@ def test_a_limit_in_a_thread_stops_that_thread_alone():
         stopped, spared = pool.submit(within, 0.05, spin), pool.submit(within, 20, lambda: time.sleep(0.2))
         assert isinstance(stopped.exception(), GaveUp)
         assert spared.exception() is None
+
+
+@pytest.fixture
+def hasty_threads():
+    """Threads take turns so often that a rare race becomes a common one."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    yield
+    sys.setswitchinterval(usual)
+
+
+def start_a_thread():
+    with uninterrupted():
+        threading.Thread(target=int).start()
+
+
+def open_a_limit():
+    within(1e-4, lambda: sum(range(1_000)))
+
+
+@pytest.mark.parametrize("step", [open_a_limit, start_a_thread])
+@pytest.mark.usefixtures("hasty_threads")
+def test_limits_that_expire_at_once_reach_their_own_thread_and_leave_no_watchdog(step, monkeypatch):
+    stray, chance = [], random.Random(1)
+    monkeypatch.setattr(sys, "unraisablehook", lambda _: stray.append(threading.get_ident()))
+    monkeypatch.setattr(threading, "excepthook", lambda _: stray.append(threading.get_ident()))
+    for _ in range(1_000):
+        with suppress(GaveUp):
+            within(chance.uniform(0, 3e-4), lambda: [step() for _ in range(5)])
+    for watchdog in [thread for thread in threading.enumerate() if thread.name == "time limit"]:
+        watchdog.join(60)
+        assert not watchdog.is_alive()
+    assert set(stray) <= {threading.get_ident()}
+
+
+def test_a_limit_waits_for_what_may_not_be_interrupted():
+    reached = []
+
+    def step():
+        with uninterrupted():
+            time.sleep(0.5)
+            reached.append("the end")
+        spin()
+
+    with pytest.raises(GaveUp):
+        within(0.3, step)
+    assert reached == ["the end"]
 
 
 def test_a_claim_past_its_limit_is_undecided_and_says_so(monkeypatch):

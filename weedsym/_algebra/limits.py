@@ -5,12 +5,15 @@ interrupted by a watchdog thread. FLINT cannot be interrupted, so `rings` refuse
 that are too large before it calls. z3 runs in a process that `smt` can kill.
 """
 
-import _thread
 import ctypes
 import gc
 import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass
+from itertools import dropwhile
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from weedsym._errors import WeedsymError
@@ -19,6 +22,7 @@ Value = TypeVar("Value")
 
 DEFAULT_SECONDS = 20.0
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_SECONDS_TO_REPEAT = 0.5  # An interruption is lost if it lands in a finaliser, so it is sent again.
 
 
 class GaveUp(Exception):
@@ -49,6 +53,63 @@ def _collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
+@dataclass
+class _Limit:
+    deadline: float
+    expired: type[BaseException]
+
+
+def _ended(limits: list[_Limit], now: float) -> list[_Limit]:
+    """The outermost limit that has passed, and all inside it."""
+    return list(dropwhile(lambda limit: limit.deadline > now, limits))
+
+
+class _Watchdog:
+    """Keeps all the nested limits of one thread.
+
+    An interruption can land between any two Python calls, so the worker shares only locks and queues written in C.
+    """
+
+    def __init__(self) -> None:
+        self.worker = threading.get_ident()
+        self.limits: list[_Limit] = []  # Outermost first.
+        self.firing = threading.Lock()
+        self.changed: SimpleQueue[None] = SimpleQueue()
+
+    def watch(self) -> None:
+        while True:
+            with self.firing:
+                limits, now = self.limits.copy(), time.monotonic()
+                if not limits:
+                    return
+                ended = _ended(limits, now)
+                for limit in ended:
+                    limit.deadline = now + _SECONDS_TO_REPEAT
+                if ended:
+                    _raise_in(self.worker, ended[0].expired)
+            with suppress(Empty):
+                self.changed.get(timeout=min(limit.deadline for limit in limits) - now)
+
+
+_this_thread = threading.local()
+
+
+def _watchdog() -> _Watchdog:
+    """The one that is on duty in this thread, or else a new one."""
+    watchdog = getattr(_this_thread, "watchdog", None)
+    if not (watchdog and watchdog.limits):
+        watchdog = _this_thread.watchdog = _Watchdog()
+    return watchdog
+
+
+def uninterrupted() -> AbstractContextManager[bool]:
+    """Holds this thread's limits back for a moment. No limit may be opened meanwhile.
+
+    Start threads under it: in Python 3.11 a thread has its parent's id until it runs, and would take the interruption.
+    """
+    return _watchdog().firing
+
+
 @_collecting_seldom()
 def within(seconds: float, step: Callable[[], Value]) -> Value:
     """Run `step`, and raise GaveUp if it takes longer than `seconds`. Limits nest."""
@@ -57,28 +118,21 @@ def within(seconds: float, step: Callable[[], Value]) -> Value:
     class Expired(BaseException):
         pass
 
-    worker, running, lock = threading.get_ident(), [True], threading.Lock()
-    finished = threading.Event()
-
-    def watch() -> None:
-        wait = seconds
-        while not finished.wait(wait):
-            with lock:
-                if not running[0]:
-                    return
-                _raise_in(worker, Expired)
-            wait = 0.5  # The exception is lost if it lands in a finaliser, so send it again.
-
+    watchdog = _watchdog()
+    depth = len(watchdog.limits)
     try:
         try:
-            # Inside the guard, or a limit that expires now would leave the watchdog firing for ever.
-            # Thread.start would wait on a lock, where an interruption is not safe.
-            _thread.start_new_thread(watch, ())
+            watchdog.limits.append(_Limit(time.monotonic() + seconds, Expired))
+            if depth:
+                watchdog.changed.put(None)
+            else:
+                with uninterrupted():
+                    threading.Thread(target=watchdog.watch, name="time limit", daemon=True).start()
             return step()
         finally:
-            running[0] = False
-            with lock:  # Waits out a watchdog that is just firing, whose exception then lands here.
-                finished.set()
+            del watchdog.limits[depth:]
+            with watchdog.firing:  # Waits out a watchdog that is just firing, whose exception then lands here.
+                watchdog.changed.put(None)
     except Expired:
         raise GaveUp(f"it passed its time limit of {seconds:g} s") from None
     except (RecursionError, MemoryError):

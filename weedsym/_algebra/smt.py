@@ -18,6 +18,7 @@ from flint import fmpq, fmpq_poly
 
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.limits import uninterrupted
 from weedsym._algebra.logic import AllOf, Formula, Sign
 from weedsym._algebra.rings import Poly, Ring, used
 from weedsym._algebra.roots import real_roots
@@ -95,24 +96,28 @@ def _stop_idle_workers() -> None:
         worker.stop()
 
 
+def _free_worker() -> _Worker:
+    with suppress(IndexError):
+        while (worker := _idle.pop()).owner != os.getpid():  # Inherited through a fork: its pipes are the parent's.
+            _inherited.append(worker)
+        return worker
+    return _Worker()
+
+
 def _ask(text: str, effort: Effort) -> Any:
+    worker = reply = None
     try:
-        worker = _idle.pop()
-    except IndexError:
-        worker = _Worker()
-    if worker.owner != os.getpid():  # Inherited through a fork: its pipes belong to the parent.
-        _inherited.append(worker)
-        worker = _Worker()
-    reply = None
-    try:
+        with uninterrupted():
+            worker = _free_worker()
         worker.started = worker.started or worker.ask([str(path) for path in sys.path], _START_SECONDS) is not None
         query = {"text": text, "milliseconds": int(effort.seconds * 1000), "steps": effort.steps}
         reply = worker.ask(query, effort.seconds + _GRACE_SECONDS) if worker.started else None
     finally:
-        if reply is None:
-            worker.stop()
-        else:
+        if worker and reply is not None:
             _idle.append(worker)
+        elif worker:
+            with uninterrupted():
+                worker.stop()
     return reply
 
 

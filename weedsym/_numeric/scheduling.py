@@ -4,13 +4,15 @@ import os
 import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import closing
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, suppress
 from itertools import chain
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import numpy as np
 
+from weedsym._algebra.limits import uninterrupted
 from weedsym._numeric.jobs import Job
 from weedsym._numeric.machine_code.kernels import LANES
 from weedsym._numeric.systems import Floats, Progress
@@ -69,6 +71,7 @@ def _column(array: Floats, shape: tuple[int, ...], part: slice) -> Any:
 def in_threads(tasks: Sequence[Iterator[float]]) -> Iterator[float]:
     """Compiling and compiled code run aside, so an interruption lands here. The threads stop after their slice."""
     stopped, done = threading.Event(), deque[float]()
+    finished = SimpleQueue[Future[None]]()  # An interruption inside `wait` could leave a future locked.
 
     def run(task: Iterator[float]) -> None:
         for work in task:
@@ -78,11 +81,14 @@ def in_threads(tasks: Sequence[Iterator[float]]) -> Iterator[float]:
 
     pool = ThreadPoolExecutor(cores(), "weedsym")
     try:
-        pending = {pool.submit(run, task) for task in tasks}
+        with uninterrupted():
+            for task in tasks:
+                pool.submit(run, task).add_done_callback(finished.put)
+        pending = len(tasks)
         while pending:
-            finished, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
-            for future in finished:
-                future.result()
+            with suppress(Empty):
+                finished.get(timeout=_POLL_SECONDS).result()
+                pending -= 1
             yield sum(done.popleft() for _ in range(len(done)))
         pool.shutdown()
     finally:
