@@ -139,6 +139,23 @@ def test_each_kind_of_claim(check, right, wrong, derived):
     assert result.verdict == "refuted", result.evidence
 
 
+def test_a_condition_may_name_its_bound(check):
+    right, wrong = r"\beta > \beta_c = 1 - \gamma", r"\beta > \beta_c = 1 + \gamma"
+    assert check(shown(right), "beta + gamma > 1").verdict == "confirmed"
+    assert check(shown(wrong), "beta + gamma > 1").verdict == "refuted"
+    used_later = shown(right, label="y") + shown(r"R_0 = \beta/\beta_c")
+    assert check(used_later, R0).verdict == "confirmed"
+    # A definition elsewhere is what the bound is held against.
+    other = shown(r"\beta_c = 1 + \gamma", label="y")
+    for text in other + shown(right), shown(right) + other:
+        assert check(text, "beta + gamma > 1").verdict == "refuted"
+
+
+def test_a_wrong_formula_among_several_is_named(check):
+    result = check(shown(r"A = \beta, \quad B = 2\gamma"), ["beta", "gamma"])
+    assert result.diagnosis.startswith("The first wrong step is number 2 for B (")
+
+
 def test_given_and_aliases(check):
     text = shown(r"f'(\bar N) = \frac{\beta}{(1 + a\bar N)^2} = \frac{(1-\gamma)^2}{\beta} \approx 0.257")
     at = {"N": ws.equilibria(WEED)[1].point["N"]}

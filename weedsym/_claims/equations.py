@@ -74,7 +74,7 @@ class _Claim:
         self._manuscript, self._checks, self._reader, self._label = manuscript, checks, reader, label
         self._given = [read_conditions(given)]
         self._fixed = given if isinstance(given, Mapping) else {}
-        self._count = 0
+        self._count, self._subject = 0, ""
         self.readings: list[str] = []
 
     def steps(self, statements: Sequence[Statement], derived: Given) -> list[Step]:
@@ -93,9 +93,11 @@ class _Claim:
     def _values(self, statements: list[Statement], derived: Given) -> list[Step]:
         steps, idle = [], []
         for statement, value in zip(statements, self._shares(statements, derived), strict=True):
+            self._subject = f" for {statement.sides[0].text[:30]}" * (len(statements) > 1)
             own = self._chain(statement, value) if statement.is_chain else self._argument(statement, value)
             steps += own
             idle += [statement] * (not own)
+        self._subject = ""
         for statement in idle:
             if statement not in {item.statement for item in self._reader.used}:
                 raise self._nothing(statement)
@@ -198,7 +200,7 @@ class _Claim:
     def _step(self, side: Side, check: Check, first: bool = False) -> Step:
         self._count += 1
         against = "against the derived side, " * first
-        return Step(f"number {self._count} ({against}{side.where})", check)
+        return Step(f"number {self._count}{self._subject} ({against}{side.where})", check)
 
     def _statement(self, claim: Any) -> Check:
         return self._checks.statement(self._label, claim, self._given)

@@ -9,7 +9,7 @@ from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.manuscripts.displays import Equation, read_display
 from weedsym._model.manuscripts.expansion import Expander
 from weedsym._model.manuscripts.spellings import LONGEST_NAME, LOOSE_NAME, NAME, key, names_in, regular, timed
-from weedsym._model.manuscripts.statements import EQUALS, Statement
+from weedsym._model.manuscripts.statements import COMPARISONS, EQUALS, Statement
 from weedsym._model.manuscripts.tokens import Token, text_of
 
 _DEFINED = re.compile(rf"(?P<name>{LOOSE_NAME})(?: ?(?:\\left)?\((?P<arguments>{NAME}(?:, ?{NAME})*)(?:\\right)?\))?")
@@ -73,6 +73,9 @@ class Contents:
                 # R_0 = 7.07, or R_0 = 1 after its formula, is a value that the name takes.
                 if names_in(value) or value == "0" or not (earlier or "." in value):
                     earlier.append(definition)
+            for definition in _bounds_named_in(statement):
+                if not self._definitions.get(key(definition.spelling)):
+                    self._definitions[key(definition.spelling)] = [definition]
         self._add(equations)
 
     def _add(self, equations: list[Equation]) -> None:
@@ -97,9 +100,10 @@ class Contents:
     def definition(self, spelling: str, user: Statement) -> Definition | None:
         """The one in the user's own display, else the latest before it, else the first just after it.
 
-        One that is only mentioned in running text comes last.
+        One that is only mentioned in running text comes last, but for a bound that the user itself names.
         """
-        found = [item for item in self._definitions.get(key(spelling), ()) if item.statement is not user]
+        found = self._definitions.get(key(spelling), [])
+        own = next((item for item in _bounds_named_in(user) if item in found), None)
         earlier = [item for item in found if item.statement.order < user.order][::-1]
         later = [item for item in found if user.order < item.statement.order and item.statement.place <= user.place + 1]
 
@@ -107,7 +111,7 @@ class Contents:
             is_beside = item.statement.place == user.place and not item.statement.inline and not user.inline
             return not is_beside, item.statement.casual
 
-        return min(earlier + later, key=rank, default=None)
+        return min(earlier + later, key=rank, default=own)
 
 
 def definitions_in(statement: Statement) -> list[Definition]:
@@ -131,6 +135,16 @@ def definitions_in(statement: Statement) -> list[Definition]:
         else:
             break
     return found
+
+
+def _bounds_named_in(statement: Statement) -> list[Definition]:
+    """The h_c of `h > h_c = rK/4`."""
+    return [
+        Definition(regular(side.text), (), statement, number)
+        for number, (side, following) in enumerate(pairwise(statement.sides), 1)
+        if side.relation in COMPARISONS and following.relation in EQUALS and statement.is_chain
+        if len(side.text) <= LONGEST_NAME and re.fullmatch(NAME, regular(side.text)) and names_in(following.text)
+    ]
 
 
 def _without_time(left: str) -> list[str]:
