@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -83,6 +84,14 @@ def test_what_passes_its_limit_is_named_and_the_rest_arrives():
     assert "model.at" in analysis.missing["equilibria"]
     assert "Missing" in str(analysis)
     assert "dx7/dt" in str(analysis)
+
+
+def test_a_long_product_does_not_break_inside_a_name():
+    names = [f"survival_in_month_{month}" for month in range(12)]
+    lines = str(ws.analyze(ws.Map({"N": "*".join([*names, "N"])}, f"{', '.join(names)} > 0"))).splitlines()
+    words = {word for line in lines for word in re.findall(r"\w+", line)}
+    assert {word for word in words if "_" in word} == set(names)
+    assert not any(re.search(r"\* +\w", line) for line in lines)
 
 
 def test_json_at_numbers(capsys):

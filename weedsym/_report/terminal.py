@@ -42,8 +42,17 @@ def _maths(value: Any) -> str:
 
 def _tied(formula: str, width: int) -> str:
     pieces = re.split("( and | or )", formula)
-    pieces[::2] = [clause.replace(" ", _TIE) if len(clause) + 2 <= width else clause for clause in pieces[::2]]
+    pieces[::2] = [x.replace(" ", _TIE) if len(x) + 2 <= width else _parted(x, width) for x in pieces[::2]]
     return "".join(pieces)
+
+
+def _parted(formula: str, width: int) -> str:
+    """A product longer than a line breaks after a * or /, and not in the middle of a name."""
+
+    def part(word: re.Match[str]) -> str:
+        return " ".join(re.findall(rf".{{1,{width}}}(?:$|(?<=[*/]))|[^*/]+.?", word[0]))
+
+    return re.sub(rf"\S{{{width + 1},}}", part, formula)
 
 
 @dataclass(frozen=True)
