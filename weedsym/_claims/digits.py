@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
@@ -70,10 +71,16 @@ class Digits:
         if 0 < ratio < math.inf and (power := round(math.log10(ratio))) and abs(math.log10(ratio) - power) < 0.06:
             roughly = "" if self.agreement(true / sp.Integer(10) ** power, point) else "about "
             return (f"it is {roughly}{10 ** abs(power):,} times too {'small' if power > 0 else 'large'}",)
-        places = [index for index, character in enumerate(self.text) if character.isdigit()]
-        for first, second in pairwise(places):
-            text = list(self.text)
-            text[first], text[second] = text[second], text[first]
-            if "e" not in self.text.lower() and self.unit and Digits.of("".join(text)).agreement(true, point):
-                return ("two digits are swapped",)
-        return ()
+        return ("two digits are swapped",) if any(other.agreement(true, point) for other in self.swaps()) else ()
+
+    def swaps(self) -> Iterator["Digits"]:
+        """The decimal with each pair of neighbouring digits swapped. Its exponent stays."""
+        text = self.text
+        places = [index for index, character in enumerate(text.lower().partition("e")[0]) if character.isdigit()]
+        for first, second in pairwise(places if self.unit else ()):
+            yield Digits.of(text[:first] + text[second] + text[first + 1 : second] + text[first] + text[second + 1 :])
+
+
+def digits_to_show(printed: str, least: int) -> int:
+    """One more than are printed, so that a difference shows."""
+    return min(15, max(least, sum(map(str.isdigit, printed.lstrip("-0."))) + 1))

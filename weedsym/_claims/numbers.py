@@ -10,7 +10,7 @@ from weedsym._algebra.enclosures import Point, bounds, holds_at
 from weedsym._algebra.solutions import with_roots
 from weedsym._algebra.trees import by_name, symbols_in
 from weedsym._claims.arrays import Array, entry_name
-from weedsym._claims.digits import Digits
+from weedsym._claims.digits import Digits, digits_to_show
 from weedsym._claims.results import Outcome, Verdict
 from weedsym._claims.setting import shown
 from weedsym._notation.prose import Line, joined
@@ -27,7 +27,7 @@ def single_point(values: Point, expressions: list[sp.Expr]) -> Point | None:
 def true_value(printed: Digits, true: sp.Expr, point: Point) -> sp.Expr:
     """The true value, with enough digits to show how it differs."""
     true = true * 100 if printed.text.endswith("%") else true
-    return shown(true, point, digits=min(15, max(6, sum(map(str.isdigit, printed.text.lstrip("-0."))) + 1)))
+    return shown(true, point, digits=digits_to_show(printed.text, 6))
 
 
 def check_numbers(

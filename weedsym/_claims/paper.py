@@ -19,9 +19,9 @@ from weedsym._claims.digits import Digits
 from weedsym._claims.drawings import Drawing
 from weedsym._claims.equations import read_equation
 from weedsym._claims.results import Outcome, Result, Verdict
-from weedsym._claims.table_reading import read_grid, read_table
-from weedsym._claims.table_slips import Pattern
-from weedsym._claims.tables import check_table
+from weedsym._claims.tables.reading import read_grid, read_table
+from weedsym._claims.tables.slips import Pattern
+from weedsym._claims.tables.verdicts import check_table
 from weedsym._errors import WeedsymError, unknown_name
 from weedsym._model.files import folder_of_caller
 from weedsym._model.manuscripts.manuscript import Manuscript

@@ -12,7 +12,7 @@ from weedsym._notation.latex_writing.notebook import in_notebook
 from weedsym._notation.prose import Line, plain
 
 if TYPE_CHECKING:
-    from weedsym._claims.table_results import Cell, Table
+    from weedsym._claims.tables.results import Cell, Table
 
 
 class Verdict(StrEnum):

@@ -11,9 +11,9 @@ from rich.table import Table
 from rich.text import Text
 
 from weedsym._claims.results import Result, Verdict
-from weedsym._claims.table_results import Cell
-from weedsym._claims.table_results import Table as CheckedTable
-from weedsym._claims.tables import true_text
+from weedsym._claims.tables.results import Cell
+from weedsym._claims.tables.results import Table as CheckedTable
+from weedsym._claims.tables.verdicts import true_text
 from weedsym._notation.printing import to_text
 from weedsym._notation.prose import plain
 from weedsym._report.terminal import print_trimmed

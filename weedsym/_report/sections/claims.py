@@ -16,9 +16,9 @@ from weedsym._analysis.naming import Namer
 from weedsym._analysis.survey import Survey
 from weedsym._claims.numbers import Literal
 from weedsym._claims.results import Result, Verdict
-from weedsym._claims.table_results import Cell
-from weedsym._claims.table_results import Table as CheckedTable
-from weedsym._claims.tables import true_text
+from weedsym._claims.tables.results import Cell
+from weedsym._claims.tables.results import Table as CheckedTable
+from weedsym._claims.tables.verdicts import true_text
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._notation.latex_writing.layout import width

@@ -8,16 +8,16 @@ import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 import sympy as sp
 
 from weedsym._algebra.enclosures import Point, Undefined, evaluator
 from weedsym._claims.digits import Digits
-from weedsym._claims.table_cells import admitted
-from weedsym._claims.table_reading import PrintedTable
-from weedsym._claims.table_results import Slip
+from weedsym._claims.tables.cells import admitted
+from weedsym._claims.tables.reading import PrintedTable
+from weedsym._claims.tables.results import Slip
 
 _FEWEST_ROWS = 5
 _NEIGHBOURS = 4
@@ -142,7 +142,7 @@ class Pattern:
             gap, noise = min(abs(residuals[index] - expected), abs(residuals[index])), scatter + float(digits.unit) / 2
             if digits.unit and gap > _CLEARLY * noise and gap > 2 * self._play(index, column):
                 likely = float(digits.value) - residuals[index] + expected
-                swapped = (text for text in _swaps(digits.text) if abs(Digits.of(text).value - likely) <= 2 * noise)
+                swapped = (other.text for other in digits.swaps() if abs(other.value - likely) <= 2 * noise)
                 yield self._slip("out of line", index, column, next(swapped, _like(digits, likely)))
 
 
@@ -182,9 +182,3 @@ def _like(digits: Digits, value: float) -> str:
     last_place = Decimal(digits.text.rstrip("% ")).as_tuple().exponent
     number = Decimal(f"{round(value / float(digits.unit))}e{last_place}")
     return f"{number:{'e' if 'e' in digits.text.lower() else 'f'}}{percent}"
-
-
-def _swaps(text: str) -> Iterator[str]:
-    places = [index for index, character in enumerate(text.lower().partition("e")[0]) if character.isdigit()]
-    for first, second in pairwise(places):
-        yield text[:first] + text[second] + text[first + 1 : second] + text[first] + text[second + 1 :]

@@ -7,12 +7,12 @@ from itertools import groupby
 
 import sympy as sp
 
-from weedsym._claims.digits import Digits
+from weedsym._claims.digits import Digits, digits_to_show
 from weedsym._claims.results import Outcome, Verdict
-from weedsym._claims.table_cells import Judged, judge
-from weedsym._claims.table_reading import PrintedTable
-from weedsym._claims.table_results import Accuracy, Cell, Slip, Table
-from weedsym._claims.table_slips import Pattern
+from weedsym._claims.tables.cells import Judged, judge
+from weedsym._claims.tables.reading import PrintedTable
+from weedsym._claims.tables.results import Accuracy, Cell, Slip, Table
+from weedsym._claims.tables.slips import Pattern
 from weedsym._notation.prose import Line, joined
 
 _MOST_LISTED = 8
@@ -29,8 +29,8 @@ def check_table(pattern: Pattern, all_tables: Sequence[Pattern], tolerance: Mapp
     largest = max((cell for cell in derived if cell.deviation), key=lambda cell: abs(cell.deviation or 0), default=None)
     cells = tuple(row.cells for row in rows)
     table = Table(printed.headings, cells, tuple(slips), tuple(_accuracy(derived, slips)), largest)
-    verdicts = [_verdict(row) for row in rows]
-    verdict = next((worst for worst in _WORST_FIRST if worst in verdicts), Verdict.CONFIRMED)
+    verdicts = [_worst([row.together, *(cell.verdict for cell in row.cells)]) for row in rows]
+    verdict = _worst(verdicts)
     failing = [row.point for row, found in zip(rows, verdicts, strict=True) if found == Verdict.REFUTED]
     faults = [*_faults(table, rows), *_slips(slips)]
     if faults and verdict == Verdict.CONFIRMED:
@@ -50,9 +50,8 @@ def check_table(pattern: Pattern, all_tables: Sequence[Pattern], tolerance: Mapp
     )
 
 
-def _verdict(row: Judged) -> Verdict:
-    found = {row.together, *(cell.verdict for cell in row.cells)}
-    return next((worst for worst in _WORST_FIRST if worst in found), Verdict.CONFIRMED)
+def _worst(verdicts: Sequence[Verdict | None]) -> Verdict:
+    return next((worst for worst in _WORST_FIRST if worst in verdicts), Verdict.CONFIRMED)
 
 
 def _accuracy(derived: Sequence[Cell], slips: Sequence[Slip]) -> Iterator[Accuracy]:
@@ -88,7 +87,7 @@ def _evidence(printed: PrintedTable, table: Table, tolerance: Mapping[str, sp.Ex
 
 def true_text(cell: Cell) -> str:
     """The true value, with a digit more than is printed."""
-    digits = min(15, max(4, sum(map(str.isdigit, cell.printed.lstrip("-0."))) + 1))
+    digits = digits_to_show(cell.printed, 4)
     return "" if cell.true is None else f"{cell.true:.{digits}g}{'%' * cell.printed.endswith('%')}"
 
 

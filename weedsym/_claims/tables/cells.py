@@ -24,8 +24,8 @@ from weedsym._algebra.solutions import with_roots
 from weedsym._algebra.trees import symbols_in
 from weedsym._claims.digits import Digits
 from weedsym._claims.results import Verdict
-from weedsym._claims.table_reading import ILLEGIBLE, PrintedTable, Row
-from weedsym._claims.table_results import Cell
+from weedsym._claims.tables.reading import ILLEGIBLE, PrintedTable, Row
+from weedsym._claims.tables.results import Cell
 
 Box: TypeAlias = Mapping[sp.Symbol, tuple[sp.Rational, sp.Rational]]  # The middle, and the reach on each side.
 

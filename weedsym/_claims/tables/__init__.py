@@ -1,0 +1,1 @@
+"""A printed table as one claim, with a verdict for each cell."""
