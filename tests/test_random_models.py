@@ -10,8 +10,8 @@ from hunts.random_generator import generate
 
 import weedsym as ws
 from weedsym._algebra.solutions import Solver
+from weedsym._analysis.bifurcations.short_values import shortest
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.values import shortest
 from weedsym._errors import SelfCheckError
 
 # Quick ones of every shape, which no time limit comes near, so that load changes nothing.

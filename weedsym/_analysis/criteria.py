@@ -4,7 +4,7 @@ Both are in the Liénard–Chipart form, which needs only every second determina
 list is necessary and sufficient, in any degree.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import sympy as sp
@@ -17,7 +17,7 @@ from weedsym._algebra.trees import substitute, symbols_in
 from weedsym._errors import WeedsymError
 from weedsym._model.reading import Given, read_expression, read_symbol
 
-MOST_SYMBOLIC_DEGREE = 9
+_MOST_SYMBOLIC_DEGREE = 9
 Rows = list[list[sp.Expr]]
 
 
@@ -49,7 +49,7 @@ def _hurwitz_matrices(a: Sequence[sp.Expr]) -> list[Rows]:
     return [[[a[k]]] for k in range(n, 0, -2)] + [leading(order) for order in range(n - 1, 0, -2)]
 
 
-def matrices(weights: Sequence[sp.Expr], kind: str) -> list[Rows]:
+def _matrices(weights: Sequence[sp.Expr], kind: str) -> list[Rows]:
     """The matrices whose determinants must all be positive. `weights` follow the leading 1."""
     return (_jury_matrices if kind == "map" else _hurwitz_matrices)([sp.S.One, *weights])
 
@@ -57,7 +57,7 @@ def matrices(weights: Sequence[sp.Expr], kind: str) -> list[Rows]:
 def _determinants(weights: Sequence[sp.Expr], kind: str) -> list[sp.Expr]:
     ring = ring_of(weights)
     found = []
-    for rows in matrices(weights, kind):
+    for rows in _matrices(weights, kind):
         polys, commons = zip(*(cleared([ring.fraction(sp.S(x)) for x in row]) for row in rows), strict=True)
         found.append(ring.expression(determinant(polys)) / sp.Mul(*map(ring.expression, commons)))
     return found
@@ -66,10 +66,10 @@ def _determinants(weights: Sequence[sp.Expr], kind: str) -> list[sp.Expr]:
 @cache
 def templates(degree: int, kind: str) -> tuple[tuple[sp.Symbol, ...], list[sp.Expr]]:
     """The symbols a1…an, and the criteria in terms of them."""
-    if degree > MOST_SYMBOLIC_DEGREE:
+    if degree > _MOST_SYMBOLIC_DEGREE:
         raise GaveUp(
             f"the criteria for a block of degree {degree} are too long to write out "
-            f"(the limit is {MOST_SYMBOLIC_DEGREE}); fix the parameters with model.at(...)"
+            f"(the limit is {_MOST_SYMBOLIC_DEGREE}); fix the parameters with model.at(...)"
         )
     names = sp.symbols(f"a1:{degree + 1}")
     return names, _determinants(names, kind)
@@ -78,10 +78,14 @@ def templates(degree: int, kind: str) -> tuple[tuple[sp.Symbol, ...], list[sp.Ex
 def criteria(weights: Sequence[sp.Expr], kind: str) -> list[sp.Expr]:
     """The expressions that must all be positive, left unexpanded in the coefficients."""
     numbers = not any(map(symbols_in, weights))
-    if numbers and (len(weights) > MOST_SYMBOLIC_DEGREE or all(weight.is_Rational for weight in weights)):
+    if numbers and (len(weights) > _MOST_SYMBOLIC_DEGREE or all(weight.is_Rational for weight in weights)):
         return _determinants(weights, kind)
     names, generic = templates(len(weights), kind)
     return [substitute(criterion, dict(zip(names, weights, strict=True))) for criterion in generic]
+
+
+def all_criteria(factors: Iterable[Sequence[sp.Expr]], kind: str) -> list[sp.Expr]:
+    return [part for weights in factors for part in criteria(weights, kind)]
 
 
 def crossings(weights: Sequence[sp.Expr], kind: str) -> dict[str, sp.Expr]:

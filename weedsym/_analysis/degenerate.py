@@ -1,7 +1,8 @@
 """What is left to say where linearisation is silent: conserved totals, families and non-hyperbolic points."""
 
+from collections.abc import Sequence
 from enum import Enum, auto
-from itertools import accumulate, chain
+from itertools import accumulate
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
@@ -12,7 +13,7 @@ from weedsym._algebra.logic import Formula
 from weedsym._algebra.matrices import cleared
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import substitute, symbols_in
-from weedsym._analysis.criteria import criteria, crossings
+from weedsym._analysis.criteria import all_criteria, crossings
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.stability import binding
 from weedsym._model.models import Model
@@ -20,11 +21,16 @@ from weedsym._model.models import Model
 
 def conserved_totals(model: Model) -> tuple[sp.Expr, ...]:
     """A basis of the weighted sums of states that never change. The weights may hold parameters."""
-    region, states = model._space, {*model.states, model.time}
-    chart = region.chart(*model._changes.values())
+    return tuple(sp.Add(*map(sp.Mul, weights, model.states)) for weights in conservation_laws(model, model.states))
+
+
+def conservation_laws(model: Model, states: Sequence[sp.Symbol]) -> list[list[sp.Expr]]:
+    """The weights of those sums, in reduced echelon form for this order of the states."""
+    region, changes = model._space, [model._changes[state] for state in states]
+    chart = region.chart(*changes)
     ring = chart.ring
-    moving = [index for index, leaf in enumerate(ring.generators) if symbols_in(leaf) & states]
-    tops, _ = cleared([ring.fraction(region.normal(change)) for change in model._changes.values()])
+    moving = [index for index, leaf in enumerate(ring.generators) if symbols_in(leaf) & {*states, model.time}]
+    tops, _ = cleared([ring.fraction(region.normal(change)) for change in changes])
     # Each monomial in the states gives one linear equation for the weights.
     rows: dict[tuple[int, ...], list[dict]] = {}
     for column, top in enumerate(tops):
@@ -32,13 +38,9 @@ def conserved_totals(model: Model) -> tuple[sp.Expr, ...]:
             rest = tuple(0 if index in moving else power for index, power in enumerate(powers))
             rows.setdefault(tuple(powers[index] for index in moving), [{} for _ in tops])[column][rest] = weight
     entries = [[ring.expression(ring.context.from_dict(terms)) for terms in row] for row in rows.values()]
-    weights = DomainMatrix.from_Matrix(sp.Matrix(entries or [[0] * len(tops)])).nullspace()
-    totals = []
-    for row in weights.to_field().rref()[0].to_Matrix().tolist():
-        total = sp.Add(*[tidy(w, region, model._groups) * state for w, state in zip(row, model.states, strict=True)])
-        if region.proves(logic.zero(substitute(total, model._changes))):
-            totals.append(total)
-    return tuple(totals)
+    basis = DomainMatrix.from_Matrix(sp.Matrix(entries or [[0] * len(tops)])).nullspace().to_field().rref()[0]
+    laws = [[tidy(weight, region, model._groups) for weight in row] for row in basis.to_Matrix().tolist()]
+    return [weights for weights in laws if region.proves(logic.zero(sp.Add(*map(sp.Mul, weights, changes))))]
 
 
 def transverse_factors(item: Equilibrium) -> list[list[sp.Expr]] | None:
@@ -60,7 +62,7 @@ def transverse_factors(item: Equilibrium) -> list[list[sp.Expr]] | None:
 def transverse_stability(item: Equilibrium, factors: list[list[sp.Expr]]) -> Formula:
     """Where the eigenvalues of these factors are all stable."""
     model = item.model
-    parts = [part for weights in factors for part in criteria(weights, model.kind)]
+    parts = all_criteria(factors, model.kind)
     return simplify(logic.at(binding(parts, item._local, model._groups), item.point), item._region, model._groups)
 
 
@@ -77,7 +79,7 @@ class Failure(Enum):
 def failure(item: Equilibrium, factors: list[list[sp.Expr]]) -> Failure:
     """A criterion is never negative while the roots are inside or on the boundary, so a negative one repels."""
     kind = item.model.kind
-    outside = [logic.positive(-part) for part in chain(*(criteria(weights, kind) for weights in factors))]
+    outside = [logic.positive(-part) for part in all_criteria(factors, kind)]
     if any(logic.truth(part, item._local.signs) for part in outside):
         return Failure.REPELS
     if item._region.proves(logic.at(logic.any_of(outside), item.point)):

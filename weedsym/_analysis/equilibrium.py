@@ -22,7 +22,7 @@ from weedsym._algebra.solutions import Solution, with_roots
 from weedsym._algebra.tidy import MOST_SIZE, tidy
 from weedsym._algebra.trees import size, substitute, symbols_in
 from weedsym._analysis import self_check
-from weedsym._analysis.criteria import criteria
+from weedsym._analysis.criteria import all_criteria
 from weedsym._analysis.linearisation import (
     characteristic_factors,
     eigenvalue_symbol,
@@ -32,8 +32,7 @@ from weedsym._analysis.linearisation import (
     reduced_jacobian,
 )
 from weedsym._analysis.perron import block_roots
-from weedsym._analysis.spectrum import is_stable
-from weedsym._analysis.stability import binding, is_cooperative, is_damped, perron_conditions
+from weedsym._analysis.stability import binding, is_cooperative, is_damped, is_stable, perron_conditions
 from weedsym._analysis.zero_powers import by_cases
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
@@ -151,7 +150,7 @@ class Equilibrium:
 
         def conditions() -> tuple[sp.Basic, ...]:
             factors = [[*map(self._closed, weights)] for weights in self._all_factors]
-            return tuple(logic.to_sympy(positive(part)) for w in factors for part in criteria(w, self.model.kind))
+            return tuple(logic.to_sympy(positive(part)) for part in all_criteria(factors, self.model.kind))
 
         return limited("the stability criteria", self._time_limit, conditions)
 
@@ -240,7 +239,7 @@ class Equilibrium:
 
     @property
     def _all_criteria(self) -> list[sp.Expr]:
-        return [part for weights in self._all_factors for part in criteria(weights, self.model.kind)]
+        return all_criteria(self._all_factors, self.model.kind)
 
     @cached_property
     def _invasion_by_name(self) -> dict[sp.Symbol, sp.Expr]:
@@ -279,7 +278,7 @@ class Equilibrium:
         found = []
         for block in (block for block in self._blocks if block not in self._damped_blocks):
             pivots = perron_conditions(block, self.model._neutral, self._local)
-            found += pivots or [part for weights in self._factors(block) for part in criteria(weights, self.model.kind)]
+            found += pivots or all_criteria(self._factors(block), self.model.kind)
         return found
 
     def _stable_at_numbers(self) -> Formula:
@@ -291,8 +290,7 @@ class Equilibrium:
         # On the boundary only algebra can tell, by showing that a criterion is exactly zero.
         doubtful = [substitute(block, self.point) for block, v in zip(parts, verdicts, strict=True) if v is None]
         doubtful = [block.applyfunc(lambda entry: evaluated(entry, {}, self._local)) for block in doubtful]
-        expressions = [c for block in doubtful for weights in self._factors(block) for c in criteria(weights, kind)]
-        whole = all_of(map(positive, expressions))
+        whole = all_of(map(positive, all_criteria(chain(*map(self._factors, doubtful)), kind)))
         return {True: TRUE, False: FALSE, None: whole}[holds_at(whole, {})]
 
     @cached_property

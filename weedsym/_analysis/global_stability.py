@@ -12,10 +12,10 @@ from weedsym._algebra.limits import GaveUp, within
 from weedsym._algebra.logic import FALSE, TRUE, Formula, all_of, nonnegative, positive
 from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import derivative, substitute
+from weedsym._analysis.attraction.extinction import dies_out, keeps_orthant
+from weedsym._analysis.attraction.interval_maps import EFFORT, IntervalMap, is_smooth
 from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.interval_maps import EFFORT, IntervalMap, is_smooth
-from weedsym._analysis.lyapunov_functions import dies_out, keeps_orthant
 from weedsym._analysis.properties import Argument, Property
 from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError
@@ -51,13 +51,13 @@ class GlobalStability(Property):
         candidates = [item._stable]
         if self.model.kind == "map" and len(self.model.states) == 1 and not self._is_origin:
             candidates.insert(0, simplify(nonnegative(item.jacobian[0, 0] + 1), item._region, self.model._groups))
-        argument = Argument(None, (("It is not locally stable.",),))
+        argument = Argument.saying(None, "It is not locally stable.")
         for condition in dict.fromkeys(candidates):
             if condition != FALSE:
                 try:
                     argument = within(item._time_limit, lambda: self._prove(item._region.given(condition)))  # noqa: B023
                 except GaveUp as reason:
-                    argument = Argument(None, ((f"The search for a proof stopped: {reason}.",),))
+                    argument = Argument.saying(None, f"The search for a proof stopped: {reason}.")
                 if argument.holds:
                     return condition, argument
         return FALSE, argument
@@ -82,24 +82,24 @@ class GlobalStability(Property):
                 if model.kind == "flow":
                     return self._on_a_line(region)
                 return IntervalMap(model, region).attracts(self.equilibrium.jacobian[0, 0])
-        return Argument(None, (("No proof is known for an equilibrium of this kind.",),))
+        return Argument.saying(None, "No proof is known for an equilibrium of this kind.")
 
     def _on_a_line(self, region: Region) -> Argument:
         ((x, rate),) = self.model.rhs.items()
         crossings = region.given(positive(x), logic.zero(rate))
         falls = positive(-derivative(rate, x))
         if is_smooth(rate, (x,), region.given(nonnegative(x))) and crossings.proves(falls, EFFORT):
-            return Argument(
-                True, (("The rate falls through each of its positive zeros, so it has one, and points towards it.",),)
+            return Argument.saying(
+                True, "The rate falls through each of its positive zeros, so it has one, and points towards it."
             )
-        return Argument(None, (("The positive equilibrium is not shown to be the only one.",),))
+        return Argument.saying(None, "The positive equilibrium is not shown to be the only one.")
 
     def _disprove(self, region: Region) -> Argument | None:
         item, model = self.equilibrium, self.model
         with suppress(WeedsymError):
             if self._repels(region):
-                return Argument(
-                    False, (("An eigenvalue is beyond the boundary of stability, so it is not even locally stable.",),)
+                return Argument.saying(
+                    False, "An eigenvalue is beyond the boundary of stability, so it is not even locally stable."
                 )
         for other in equilibria(model, time_limit=item._time_limit) if not model.parameters else ():
             if other.free or other.defined_by or item.defined_by or other._solution.exists != TRUE:
@@ -107,8 +107,8 @@ class GlobalStability(Property):
             apart = logic.any_of(logic.nonzero(other.point[x] - item.point[x]) for x in model.states)
             start = TRUE if self._is_origin or not model.nonnegative else all_of(map(positive, other.point.values()))
             if logic.truth(all_of([apart, start]), region.signs):
-                return Argument(
-                    False, (("The start ", tuple(other.point.values()), " is another equilibrium."),), other.point
+                return Argument.saying(
+                    False, "The start ", tuple(other.point.values()), " is another equilibrium.", start=other.point
                 )
         if model.kind == "map" and len(model.states) == 1:
             return IntervalMap(model, region).two_cycle()

@@ -12,11 +12,10 @@ from weedsym._algebra.matrices import blocks
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import symbols_in
 from weedsym._analysis import self_check
-from weedsym._analysis.compartments import without
 from weedsym._analysis.equilibrium import limited
 from weedsym._analysis.linearisation import eigenvalue_symbol, evaluated, raw_jacobian
-from weedsym._analysis.mmatrix import Elimination
-from weedsym._analysis.perron import block_roots, largest
+from weedsym._analysis.next_generation.compartments import without
+from weedsym._analysis.perron import Elimination, block_roots, largest
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._notation.printing import to_text

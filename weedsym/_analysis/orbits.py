@@ -11,7 +11,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.enclosures import Point, approximate, holds_at
 from weedsym._algebra.regions import Region
 from weedsym._algebra.trees import by_name, symbols_in
-from weedsym._analysis.periodic import stride_of
+from weedsym._analysis.periodic import one_positive, stride_of
 from weedsym._analysis.properties import Argument, Property
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
@@ -46,7 +46,7 @@ class Orbit:
 
     def cycles(self, period: Given, *, rtol: float = 1e-6) -> "OrbitClaim":
         """That it settles to an attracting cycle whose least period is `period`, to within `rtol` of it."""
-        length, slack = _positive(period, "`period`"), _positive(rtol, "`rtol`")
+        length, slack = one_positive(period, "`period`"), one_positive(rtol, "`rtol`")
 
         def test(values: Point) -> list[Finding]:
             return [
@@ -60,7 +60,7 @@ class Orbit:
 
     def tends_to(self, point: Mapping[Given, Given], *, atol: float = 1e-6) -> "OrbitClaim":
         """That these states end up within `atol` of these values, which may hold parameters."""
-        slack, vocabulary = _positive(atol, "`atol`"), self.model._vocabulary
+        slack, vocabulary = one_positive(atol, "`atol`"), self.model._vocabulary
         pairs = items_of(point, "point")
         target = {
             vocabulary.symbol(k, self.model.states, "state"): vocabulary.expression(v, "a limit") for k, v in pairs
@@ -84,7 +84,7 @@ class Orbit:
     def satisfies(self, condition: Given, *, at: Given) -> "OrbitClaim":
         """That a condition on the states and parameters holds at the time `at`."""
         model, formula = self.model, self.model._vocabulary.conditions(condition, "the condition")
-        _positive(at, "`at`")
+        one_positive(at, "`at`")
         times, moment = read_times(model, [at], None), read_expression(at)
         shown = [state for state in by_name(logic.symbols_of(formula)) if state in model.states]
 
@@ -151,17 +151,10 @@ class OrbitClaim(Property):
         return None if holds is None else holds != self.denied, seen
 
     def _settle(self, region: Region) -> Argument:
-        return Argument(None, (("A simulation covers single values, not a region.",),))
+        return Argument.saying(None, "A simulation covers single values, not a region.")
 
     def _at(self, values: Point) -> Property:
         raise WeedsymError("A claim about one orbit is checked at its own values.")
-
-
-def _positive(value: Given, what: str) -> float:
-    number = floats(value, what)
-    if number.ndim or number <= 0:
-        raise WeedsymError(f"{what} must be one positive number, not {value!r}.")
-    return float(number)
 
 
 def orbit(model: Model, start: Given, *, trying: Mapping[Given, Sequence[Given]] | None = None) -> Orbit:

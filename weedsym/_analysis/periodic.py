@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from weedsym._algebra.enclosures import approximate
+from weedsym._algebra.matrices import blocks
 from weedsym._algebra.trees import substitute, symbols_in
 from weedsym._analysis.forcing import forcing_period
 from weedsym._errors import WeedsymError
@@ -104,13 +105,18 @@ def _exact(value: float) -> sp.Expr:
     return sp.Rational(repr(value))
 
 
+def one_positive(value: Given, what: str) -> float:
+    number = floats(value, what)
+    if number.ndim or number <= 0:
+        raise WeedsymError(f"{what} must be one positive number, not {value!r}.")
+    return float(number)
+
+
 def _read_period(period: Given, stride: float | None) -> float:
-    length = floats(period, "`period`")
-    if length.ndim or length <= 0:
-        raise WeedsymError(f"`period` must be one positive number, not {period!r}.")
+    length = one_positive(period, "`period`")
     if stride is None:
-        return float(length)
-    turns = round(float(length) / stride)
+        return length
+    turns = round(length / stride)
     if abs(turns * stride - length) > 1e-6 * length:
         raise WeedsymError(f"The equations repeat every {stride:.8g}, so give a multiple of that, not {length:.8g}.")
     return turns * stride
@@ -135,9 +141,8 @@ def _invasion(model: Model, cycle: Cycle) -> ByName[float]:
     """The stages of one species feed one another, and share the exponent of their block."""
     absent = [k for k in range(len(model.states)) if not cycle.states[:, k].any()]
     slopes = substitute(System.of(model).slopes, {model.states[k]: sp.S.Zero for k in absent})
-    links = [(i, j) for i in absent for j in absent if slopes[j, i] != 0]
     exponents: dict[int, float] = {}
-    for block in sp.utilities.iterables.strongly_connected_components((absent, links)):
+    for block in ([absent[k] for k in block] for block in blocks(slopes.extract(absent, absent))):
         radius = np.abs(np.linalg.eigvals(cycle.monodromy[np.ix_(block, block)])).max()
         with np.errstate(divide="ignore"):
             growth = cycle.own_growth[block[0]] if len(block) == 1 else np.log(radius)

@@ -1,17 +1,63 @@
-"""The leading eigenvalue of a matrix with no negative links, in closed form where there is one."""
+"""Matrices with no negative links: their leading eigenvalue, in closed form where there is one, and their pivots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.matrices import blocks
 from weedsym._algebra.regions import Region
-from weedsym._algebra.roots import Definition
+from weedsym._algebra.roots import Definition, Named
 from weedsym._algebra.solutions import with_roots
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import derivative, symbols_in
 from weedsym._analysis.linearisation import characteristic_factors, polynomial
+
+
+class Elimination:
+    """In a matrix such as I - T, which has a non-negative inverse exactly when its pivots are positive, in any order.
+
+    Pivots that are known to be positive come first, so that few are left in doubt. Nothing is expanded, so a result
+    keeps the shape of the life cycle: a sum over paths.
+    """
+
+    def __init__(self, matrix: sp.MatrixBase, region: Region) -> None:
+        self.rows: dict[int, dict[int, sp.Expr]] = {i: {i: sp.S.Zero} for i in range(matrix.rows)}
+        for (i, j), entry in matrix.todok().items():
+            self.rows[i][j] = entry
+        self.order: list[int] = []
+        self.multiples: list[tuple[int, int, sp.Expr]] = []
+        left = list(self.rows)
+        while left:
+            k = next((i for i in left if region.signs(self.rows[i][i]) == logic.POSITIVE), left[0])
+            left.remove(k)
+            self.order.append(k)
+            if self.rows[k][k] == 0:
+                break
+            for i in (i for i in left if k in self.rows[i]):
+                multiple = -self.rows[i].pop(k) / self.rows[k][k]
+                self.multiples.append((i, k, multiple))
+                for j, entry in self.rows[k].items():
+                    if j != k:
+                        self.rows[i][j] = _plus(self.rows[i].get(j, 0), multiple, entry)
+
+    @property
+    def pivots(self) -> list[sp.Expr]:
+        return [self.rows[k][k] for k in self.order]
+
+    def solve(self, side: Mapping[int, sp.Expr]) -> list[sp.Expr]:
+        values = [side.get(i, sp.S.Zero) for i in self.rows]
+        for i, k, multiple in self.multiples:
+            values[i] += multiple * values[k]
+        for k in reversed(self.order):
+            others = sp.Add(*[-entry * values[j] for j, entry in self.rows[k].items() if j != k])
+            values[k] = (values[k] + others) / self.rows[k][k]
+        return values
+
+
+def _plus(entry: sp.Expr, multiple: sp.Expr, other: sp.Expr) -> sp.Expr:
+    """entry + multiple*other, for a negative `other`, with the minus sign kept outside the product."""
+    return entry - multiple * -other
 
 
 def has_rank_one(matrix: sp.MatrixBase, region: Region) -> bool:
@@ -35,7 +81,7 @@ def block_roots(matrix: sp.MatrixBase, name: str, region: Region, groups: Sequen
         if has_rank_one(block, region) or block.rows == 1:
             found.append(block.trace())
         else:
-            label = name if not any(hasattr(root, "definition") for root in found) else f"{name}{len(found) + 1}"
+            label = name if not any(isinstance(root, Named) for root in found) else f"{name}{len(found) + 1}"
             found.append(_leading(characteristic_factors(block, region, groups), sp.Symbol(label), region, groups))
     return found
 

@@ -17,18 +17,18 @@ from weedsym._algebra.regions import Region, Witness
 from weedsym._algebra.solutions import Solver
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import derivative, nodes, substitute, symbols_in
+from weedsym._analysis.attraction.extinction import OPEN_ORTHANT, keeps_orthant
+from weedsym._analysis.attraction.interval_maps import EFFORT
 from weedsym._analysis.equilibria import equilibria
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.global_stability import GlobalStability
-from weedsym._analysis.interval_maps import EFFORT
-from weedsym._analysis.lyapunov_functions import keeps_orthant
 from weedsym._analysis.properties import Argument, Property
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import Given
 from weedsym._notation.prose import Line, joined
 
-_OPEN_ORTHANT = Argument(None, (("The states are not shown to stay non-negative.",),))
+_SECONDS = 5.0
 
 
 class _Frozen:
@@ -48,7 +48,7 @@ class _Frozen:
         )
         self.region = region.given(*ranges)
 
-    def attractors(self, seconds: float = 5.0) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    def attractors(self) -> Iterator[dict[sp.Symbol, sp.Expr]]:
         """Boundary equilibria that exist and attract their neighbourhood throughout the region."""
         model, seen = self.model, []
         for absent in model.states if self.is_autonomous else ():
@@ -63,7 +63,7 @@ class _Frozen:
                 ):
                     continue
                 seen.append(point)
-                item = Equilibrium(model, solution, seconds)
+                item = Equilibrium(model, solution, _SECONDS)
                 with suppress(WeedsymError):
                     if self.region.proves(solution.exists, EFFORT) and self._attracts(item):
                         yield point
@@ -92,14 +92,14 @@ class _StaysNonnegative(_OfModel):
             reason = (
                 "No state's rate is negative where it is zero." if model.kind == "flow" else "No image is negative."
             )
-            return Argument(True, ((reason,),))
+            return Argument.saying(True, reason)
         for state, side in model.rhs.items() if not model.parameters else ():
             edge = [logic.zero(state)] * (model.kind == "flow")
             found = model._space.given(*map(nonnegative, model.states), *edge, positive(-side)).search(EFFORT)
             if isinstance(found, Witness):
                 start = tuple(found.point[x] for x in model.states)
-                return Argument(False, (("From ", start, ", ", state, " becomes negative."),), found.point)
-        return _OPEN_ORTHANT
+                return Argument.saying(False, "From ", start, ", ", state, " becomes negative.", start=found.point)
+        return OPEN_ORTHANT
 
 
 class _Persistent(_OfModel):
@@ -122,7 +122,7 @@ class _Persistent(_OfModel):
                 argument = GlobalStability(item)._prove(region)
                 if argument.holds and (self.model.kind == "flow" or keeps_orthant(self.model, region)):
                     return argument
-        return Argument(None, (("No boundary equilibrium is shown to attract, which does not prove persistence.",),))
+        return Argument.saying(None, "No boundary equilibrium is shown to attract, which does not prove persistence.")
 
 
 class _Bounded(Property):
@@ -139,7 +139,7 @@ class _Bounded(Property):
     def _settle(self, region: Region) -> Argument:
         frozen = _Frozen(self.model, region)
         if not keeps_orthant(self.model, region):
-            return _OPEN_ORTHANT
+            return OPEN_ORTHANT
         proved: dict[sp.Symbol, Line] = {}
         for state in [*self.bounds] * len(self.bounds):
             if state not in proved and (reason := self._by_comparison(state, list(proved), frozen)):
@@ -154,10 +154,10 @@ class _Bounded(Property):
             for state, bound in self.bounds.items():
                 if region.proves(positive(point[state] - bound), EFFORT):
                     limit = tuple(point.values())
-                    return Argument(
-                        False, (("Some positive starts tend to ", limit, ", where ", state, " exceeds ", bound, "."),)
+                    return Argument.saying(
+                        False, "Some positive starts tend to ", limit, ", where ", state, " exceeds ", bound, "."
                     )
-        return Argument(None, (("No comparison with a single equation gives the bound, which proves nothing.",),))
+        return Argument.saying(None, "No comparison with a single equation gives the bound, which proves nothing.")
 
     def _by_comparison(self, x: sp.Symbol, bounded: list[sp.Symbol], frozen: _Frozen) -> Line:
         """Bound the equation by one in x alone, with each other state at zero or at its own bound."""

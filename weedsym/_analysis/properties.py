@@ -20,6 +20,10 @@ class Argument:
     lines: tuple[Line, ...]
     start: Point = field(default_factory=dict)  # A starting state that shows it.
 
+    @classmethod
+    def saying(cls, holds: bool | None, *line: object, start: Point | None = None) -> "Argument":
+        return cls(holds, (line,), start or {})
+
 
 class Property(ABC):
     """A claim for `Paper.statement`. `~property` claims that it fails."""

@@ -20,13 +20,12 @@ from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import by_name, substitute, symbols_in
 from weedsym._analysis import self_check
-from weedsym._analysis.compartments import all_susceptible, counted_states, free_of, listed
 from weedsym._analysis.equilibrium import limited
-from weedsym._analysis.meaning import require_meaning
-from weedsym._analysis.mmatrix import Elimination
-from weedsym._analysis.perron import largest
-from weedsym._analysis.radii import spectral_radii
-from weedsym._analysis.splits import Invasion, automatic_births
+from weedsym._analysis.next_generation.compartments import all_susceptible, counted_states, free_of, listed
+from weedsym._analysis.next_generation.meaning import require_meaning
+from weedsym._analysis.next_generation.radii import spectral_radii
+from weedsym._analysis.next_generation.splits import Invasion, automatic_births
+from weedsym._analysis.perron import Elimination, largest
 from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model

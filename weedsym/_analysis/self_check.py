@@ -17,6 +17,7 @@ from weedsym._algebra.families import has_value
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import all_of
 from weedsym._algebra.regions import Region
+from weedsym._algebra.roots import Named
 from weedsym._algebra.trees import by_name, nodes, symbols_in
 from weedsym._analysis.generic_points import with_modest_roots
 from weedsym._errors import SelfCheckError
@@ -31,7 +32,7 @@ _STEP, _COARSE_STEP = sp.Rational(1, 2**80), sp.Rational(1, 2**50)
 def sample_points(region: Region, symbols: Iterable[sp.Symbol]) -> list[Point]:
     """A few generic points of the region, with values for all the symbols, named roots among them."""
     wanted = frozenset(symbols)
-    plain = [symbol for symbol in by_name(wanted) if not hasattr(symbol, "definition")]
+    plain = [symbol for symbol in by_name(wanted) if not isinstance(symbol, Named)]
     points: list[Point] = []
     with suppress(GaveUp):
         for point in islice(region.samples(*plain, tries=30 if wanted else 1), _POINTS):

@@ -1,17 +1,22 @@
-"""Local stability from a Jacobian, block by block, cut down to the conditions that bind."""
+"""Local stability of a Jacobian's blocks: in symbols, the conditions that bind, and at numbers, a verdict."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import sympy as sp
+from flint import arb_mat, ctx, fmpq, fmpq_mat
 
 from weedsym._algebra import logic
 from weedsym._algebra.conditions import length, simplify
+from weedsym._algebra.enclosures import Point, Undefined, Value, evaluator
 from weedsym._algebra.logic import FALSE, Formula, all_of, positive
 from weedsym._algebra.regions import Region
-from weedsym._analysis.mmatrix import Elimination
+from weedsym._analysis.perron import Elimination
 
-LONGEST_TO_EXPAND = 150
+_LONGEST_TO_EXPAND = 150
 _LONGEST_TO_PROVE = 1500
+_PRECISIONS = (128, 1024, 8192)
+_NUDGE = fmpq(1, 2**40)
 
 
 def is_cooperative(block: sp.MatrixBase, neutral: int, region: Region) -> bool:
@@ -41,7 +46,7 @@ def is_damped(block: sp.MatrixBase, margins: Sequence[sp.Expr], region: Region) 
 def binding(expressions: Sequence[sp.Expr], region: Region, groups: Sequence[sp.Expr]) -> Formula:
     """That all the expressions are positive, without what always holds in the region."""
     parts = [positive(expression) for expression in expressions]
-    long = [part for part in parts if length(part) > LONGEST_TO_EXPAND]
+    long = [part for part in parts if length(part) > _LONGEST_TO_EXPAND]
     short = simplify(all_of(part for part in parts if part not in long), region, groups)
     if short == FALSE or not long:
         return short
@@ -54,3 +59,49 @@ def binding(expressions: Sequence[sp.Expr], region: Region, groups: Sequence[sp.
         return logic.truth(part, inside.signs) is True
 
     return all_of([short, *(part for part in long if not always_holds(part))])
+
+
+def is_stable(block: sp.MatrixBase, point: Point, kind: str) -> bool | None:
+    """For numbers, at any size: exactly if they are rational, else in Arb's balls.
+
+    None if an entry has no value, or if balls cannot tell the leading eigenvalue from the boundary.
+    """
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision), suppress(Undefined):
+            value = evaluator(point)
+            rows = [[value(entry) for entry in row] for row in block.tolist()]
+            if (verdict := _verdict(rows, kind)) is not None:
+                return verdict
+            # A step may be exactly zero by chance. If a slightly damped matrix is unstable, so is this one.
+            if _verdict(_nudged(rows, kind), kind) is False:
+                return False
+    return None
+
+
+def _nudged(rows: list[list[Value]], kind: str) -> list[list[Value]]:
+    if kind == "map":
+        return [[entry * (1 - _NUDGE) for entry in row] for row in rows]
+    return [[entry - _NUDGE * (i == j) for j, entry in enumerate(row)] for i, row in enumerate(rows)]
+
+
+def _verdict(rows: list[list[Value]], kind: str) -> bool | None:
+    """The recursions of Schur–Cohn and Routh lower the characteristic polynomial's degree one step at a time."""
+    exact = all(isinstance(entry, fmpq) for row in rows for entry in row)
+    weights = (fmpq_mat if exact else arb_mat)(rows).charpoly().coeffs()[::-1]
+    while len(weights) > 1:
+        margin = 1 - abs(weights[-1]) if kind == "map" else weights[1]
+        if not margin > 0:  # A comparison of balls is true only if it is true of every point in them.
+            return False if margin <= 0 else None
+        lower = _schur_cohn(weights) if kind == "map" else _routh(weights)
+        weights = [fmpq(1), *(weight / lower[0] for weight in lower[1:])]
+    return True
+
+
+def _schur_cohn(a: Sequence[Value]) -> list[Value]:
+    """For a monic polynomial with |a[n]| < 1, one of lower degree that is stable exactly if it is."""
+    return [a[k] - a[-1] * a[-1 - k] for k in range(len(a) - 1)]
+
+
+def _routh(a: Sequence[Value]) -> list[Value]:
+    """The same, for a monic polynomial with a[1] > 0."""
+    return [a[k] - a[k + 1] / a[1] if k % 2 == 0 and k + 1 < len(a) else a[k] for k in range(1, len(a))]

@@ -1,7 +1,7 @@
 """Every analysis that applies to a model. A step that gives up is named, and the others still arrive."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -90,12 +90,17 @@ class Survey:
             self._r0_at_baseline = self._step("R0 at the values", self._evaluate_r0)
         self._at_baseline = self._describe("stability at the values", self.baseline, {})
 
-    def _step(self, name: str, step: Callable[[], Value]) -> Value | None:
+    @contextmanager
+    def _noting(self, name: str) -> Iterator[None]:
         try:
-            return within(self._seconds, step)
+            yield
         except (GaveUp, WeedsymError) as reason:
             self.missing[name] = str(reason).rstrip(".")
-            return None
+
+    def _step(self, name: str, step: Callable[[], Value]) -> Value | None:
+        with self._noting(name):
+            return within(self._seconds, step)
+        return None
 
     def _optional(self, name: str, analysis: Callable[..., Value]) -> Value | None:
         """An analysis that refuses a model does not apply to it."""
@@ -109,11 +114,9 @@ class Survey:
         return None
 
     def _equilibria(self, name: str, model: Model) -> Equilibria | None:
-        try:
+        with self._noting(name):
             return equilibria(model, time_limit=self._seconds)
-        except WeedsymError as error:
-            self.missing[name] = str(error).rstrip(".")
-            return None
+        return None
 
     def _evaluate_r0(self) -> sp.Expr | None:
         if self.r0 is None:
@@ -150,10 +153,8 @@ class Survey:
             for finding in found:
                 finding.point, finding.exists = finding.display.point(), finding.display.exists()
             for number, finding in enumerate(found):
-                try:
+                with self._noting(f"{name} of equilibrium {number + 1}"):
                     _add_stability(finding)
-                except (GaveUp, WeedsymError) as reason:
-                    self.missing[f"{name} of equilibrium {number + 1}"] = str(reason).rstrip(".")
 
         self._step(name, describe)
         return found
@@ -221,10 +222,8 @@ class Survey:
     def _thresholds(self, parameters: list[sp.Symbol]) -> dict[sp.Symbol, Thresholds]:
         found = {}
         for parameter in parameters:
-            try:
+            with self._noting(f"thresholds in {parameter}"):
                 found[parameter] = thresholds(self.model, parameter, time_limit=self._seconds / len(parameters))
-            except WeedsymError as error:
-                self.missing[f"thresholds in {parameter}"] = str(error).rstrip(".")
         return found
 
 

@@ -14,12 +14,12 @@ from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, with
 from weedsym._algebra.powers import KINKS
 from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.trees import nodes, substitute, symbols_in
-from weedsym._analysis.classification import Bifurcation, NormalForm
-from weedsym._analysis.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
+from weedsym._analysis.bifurcations.classification import Bifurcation, NormalForm
+from weedsym._analysis.bifurcations.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
+from weedsym._analysis.bifurcations.short_values import with_numbers_gathered
 from weedsym._analysis.equilibria import Equilibria, equilibria
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.listing import Listing
-from weedsym._analysis.values import with_numbers_gathered
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model, require_model
 from weedsym._model.reading import ByName, Given
@@ -62,27 +62,29 @@ class Threshold:
     degeneracy: str = ""
 
     @property
+    def _words(self) -> str:
+        return " ".join(filter(None, [self.direction, self.criticality, self.kind]))
+
+    @property
     def _line(self) -> Line:
-        words = " ".join(filter(None, [self.direction, self.criticality, self.kind]))
         conditions = [
             part
             for condition in (*self.defined_by, self.condition)
             if condition is not sp.true
             for part in (", with ", condition)
         ]
-        return (f"{words} at ", sp.Eq(self.parameter, self.value, evaluate=False), *conditions)
+        return (f"{self._words} at ", sp.Eq(self.parameter, self.value, evaluate=False), *conditions)
 
     def _repr_latex_(self) -> str | None:
         return in_notebook([self._line])
 
     def __repr__(self) -> str:
-        words = " ".join(filter(None, [self.direction, self.criticality, self.kind]))
         provided = "" if self.condition is sp.true else f" if {to_text(self.condition)}"
         cases = {"backward": self.backward_if, "subcritical": self.subcritical_if}
         varies = "".join(
             f"; {word} if {to_text(case)}" for word, case in cases.items() if case is not None and case.args
         )
-        return f"Threshold({words} at {self.parameter} = {to_text(self.value)}{provided}{varies})"
+        return f"Threshold({self._words} at {self.parameter} = {to_text(self.value)}{provided}{varies})"
 
 
 @dataclass(frozen=True, repr=False)

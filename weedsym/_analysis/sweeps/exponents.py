@@ -5,10 +5,9 @@ Jacobian's k-th compound matrix. So each sum needs one unit vector and one runni
 orthogonal. These are further states of an ordinary model, which `simulate` runs as it runs any other.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations
 from math import comb
 from typing import Any
@@ -16,6 +15,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from weedsym._algebra.matrices import minors
 from weedsym._algebra.trees import derivative, nodes, substitute, symbols_in
 from weedsym._analysis.sweeps.arguments import read_duration
 from weedsym._errors import WeedsymError
@@ -104,12 +104,13 @@ def _tangent(model: Model, count: int) -> tuple[Model, list[sp.Symbol]]:
     size, is_map = len(model.states), model.kind == "map"
     if count > 1 and sum(comb(size, k) ** 2 for k in range(2, count + 1)) > _MOST_ENTRIES:
         raise WeedsymError(f"{count} exponents of {size} states need too large a system. Lower `count`.")
-    slopes, random = _slopes(model), np.random.default_rng(0)
+    entry, random = (minors if is_map else _additive_compound)(_slopes(model)), np.random.default_rng(0)
     prefix = "v" + "_" * max(map(len, model._vocabulary.meanings))  # Longer than any of the user's names.
     equations, totals = dict(model.rhs), []
     start: dict[sp.Symbol, float] = {}
     for k in range(1, count + 1):
-        matrix = _minors(slopes, k) if is_map else _additive_compound(slopes, k)
+        subsets = list(combinations(range(size), k))
+        matrix = [[entry(rows, columns) for columns in subsets] for rows in subsets]
         total, *vector = (sp.Symbol(f"{prefix}{k}_{index}") for index in range(len(matrix) + 1))
         generic = [sp.Rational(int(n), 1000) for n in random.integers(300, 1000, len(vector))]
         if len(vector) == 1:
@@ -161,20 +162,8 @@ def _slopes(model: Model) -> list[list[sp.Expr]]:
     return [[substitute(derivative(side, x), back) for x in model.states] for side in substitute(sides, held)]
 
 
-def _minors(slopes: list[list[sp.Expr]], k: int) -> list[list[sp.Expr]]:
-    @cache
-    def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> sp.Expr:
-        if not rows:
-            return sp.S.One
-        weights = [(-1) ** place * slopes[rows[0]][column] for place, column in enumerate(columns)]
-        return _dot(weights, [minor(rows[1:], columns[:place] + columns[place + 1 :]) for place in range(len(columns))])
-
-    subsets = list(combinations(range(len(slopes)), k))
-    return [[minor(rows, columns) for columns in subsets] for rows in subsets]
-
-
-def _additive_compound(slopes: list[list[sp.Expr]], k: int) -> list[list[sp.Expr]]:
-    """The rate of change of the minors of I + tJ, at t = 0."""
+def _additive_compound(slopes: list[list[sp.Expr]]) -> Callable[[tuple[int, ...], tuple[int, ...]], sp.Expr]:
+    """The rate of change of each minor of I + tJ, at t = 0."""
 
     def entry(rows: tuple[int, ...], columns: tuple[int, ...]) -> sp.Expr:
         if rows == columns:
@@ -184,5 +173,4 @@ def _additive_compound(slopes: list[list[sp.Expr]], k: int) -> list[list[sp.Expr
         (row,), (column,) = own, set(columns) - set(rows)
         return (-1) ** (rows.index(row) + columns.index(column)) * slopes[row][column]
 
-    subsets = list(combinations(range(len(slopes)), k))
-    return [[entry(rows, columns) for columns in subsets] for rows in subsets]
+    return entry

@@ -10,8 +10,8 @@ from weedsym._algebra.logic import all_of, nonnegative, positive, zero
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import derivative, substitute
+from weedsym._analysis.attraction.interval_maps import EFFORT, is_smooth
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.interval_maps import EFFORT, is_smooth
 from weedsym._analysis.linearisation import evaluated
 from weedsym._analysis.perron import has_rank_one
 from weedsym._analysis.properties import Argument
@@ -19,6 +19,8 @@ from weedsym._analysis.reproduction import r0
 from weedsym._analysis.zero_powers import are_finite
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
+
+OPEN_ORTHANT = Argument.saying(None, "The states are not shown to stay non-negative.")
 
 
 def keeps_orthant(model: Model, region: Region) -> bool:
@@ -32,28 +34,28 @@ def keeps_orthant(model: Model, region: Region) -> bool:
 def dies_out(origin: Equilibrium, region: Region) -> Argument:
     model = origin.model
     if not keeps_orthant(model, region):
-        return Argument(None, (("The states are not shown to stay non-negative.",),))
+        return OPEN_ORTHANT
     orthant = region.given(*map(nonnegative, model.states))
     matrix, states = origin.jacobian, sp.Matrix(model.states)
     if not region.proves(are_finite(matrix)):
-        return Argument(None, (("The model is not shown to have a derivative at the origin.",),))
+        return Argument.saying(None, "The model is not shown to have a derivative at the origin.")
     links = [entry for (i, j), entry in matrix.todok().items() if i != j or model.kind == "map"]
     bounds = [linear - side for linear, side in zip(matrix * states, model.rhs.values(), strict=True)]
     if region.proves(origin._stable, EFFORT) and all(orthant.proves(nonnegative(x)) for x in [*links, *bounds]):
         reason = "The states stay non-negative and never exceed those of the linearised model, which is stable."
-        return Argument(True, ((reason,),))
+        return Argument.saying(True, reason)
     with suppress(WeedsymError):
         if found := _by_weighted_total(model, region, orthant):
             return found
     if _in_turn(model, region, orthant):
         reason = "Each state in turn stays below a linear equation, which is stable once those before it have died out."
-        return Argument(True, ((reason,),))
+        return Argument.saying(True, reason)
     if len(model.states) == 1 and orthant.given(positive(states[0])).proves(
         positive(-model._changes[states[0]]), EFFORT
     ):
-        return Argument(True, (("The state stays non-negative, and falls wherever it is positive.",),))
-    return Argument(
-        None, (("Neither comparison nor a linear Lyapunov function could be shown, which proves nothing.",),)
+        return Argument.saying(True, "The state stays non-negative, and falls wherever it is positive.")
+    return Argument.saying(
+        None, "Neither comparison nor a linear Lyapunov function could be shown, which proves nothing."
     )
 
 

@@ -24,11 +24,11 @@ from weedsym._algebra.roots import definitions
 from weedsym._algebra.solutions import Solution, Solver
 from weedsym._algebra.tidy import MOST_SIZE, Writer, tidy
 from weedsym._algebra.trees import is_finite, nodes, size, substitute, symbols_in
-from weedsym._analysis import spectra
+from weedsym._analysis.bifurcations import boundary_roots
+from weedsym._analysis.bifurcations.short_values import shortest, without_squares
+from weedsym._analysis.bifurcations.side_conditions import shortened
 from weedsym._analysis.criteria import crossings
 from weedsym._analysis.equilibrium import Equilibrium
-from weedsym._analysis.side_conditions import shortened
-from weedsym._analysis.values import shortest, without_squares
 
 # Sizes, not times, decide what is hopeless, so that every machine gives up on the same cases.
 _LONGEST_UNFACTORED, _LONGEST_EQUATION, _LONGEST_CONDITION = 100, 3_000, 1_000
@@ -50,11 +50,11 @@ class Crossing:
     def pair(self) -> sp.Expr:
         if self.name != "pair":
             return sp.S.Zero
-        return spectra.pair_of(self.equilibrium._all_factors[self.position], self.equilibrium.model.kind)
+        return boundary_roots.pair_of(self.equilibrium._all_factors[self.position], self.equilibrium.model.kind)
 
     @property
     def is_genuine(self) -> Formula:
-        return spectra.is_complex(self.pair, self.equilibrium.model.kind) if self.name == "pair" else logic.TRUE
+        return boundary_roots.is_complex(self.pair, self.equilibrium.model.kind) if self.name == "pair" else logic.TRUE
 
     @property
     def off_resonance(self) -> list[Formula]:
@@ -66,7 +66,7 @@ class Crossing:
     def is_outgrown(self) -> Formula:
         """Where a real root of the same factor is already beyond the boundary."""
         weights = self.equilibrium._all_factors[self.position]
-        return spectra.has_growing_root(weights, self.name, self.equilibrium.model.kind)
+        return boundary_roots.has_growing_root(weights, self.name, self.equilibrium.model.kind)
 
     @property
     def alone(self) -> list[Formula]:
@@ -75,7 +75,9 @@ class Crossing:
         neutral = [k for k, weights in enumerate(factors) if weights == [-model._neutral]]
         skipped = neutral[: len(self.equilibrium.free)]
         kept = [weights for k, weights in enumerate(factors) if k not in skipped]
-        return list(spectra.alone(kept, self.position - sum(k < self.position for k in skipped), self.name, model.kind))
+        return list(
+            boundary_roots.alone(kept, self.position - sum(k < self.position for k in skipped), self.name, model.kind)
+        )
 
 
 @dataclass(frozen=True)

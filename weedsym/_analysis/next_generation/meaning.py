@@ -10,7 +10,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.matrices import blocks
 from weedsym._algebra.trees import derivative, nodes, symbols_in
-from weedsym._analysis.compartments import States, listed, without
+from weedsym._analysis.next_generation.compartments import States, listed, without
 from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 

@@ -52,18 +52,18 @@ class IntervalMap:
         x, f = self.x, self.f
         half_line = self.region.given(positive(x))
         if not is_smooth(f, (x,), self.region.given(nonnegative(x))):
-            return Argument(None, (("The map is not shown to be smooth on the half-line.",),))
+            return Argument.saying(None, "The map is not shown to be smooth on the half-line.")
         whole = half_line.proves(positive(f), EFFORT)
         inside = half_line if whole else half_line.given(positive(f))
         before = inside.given(positive(self.y), positive(x - self.y))
         if not whole and not (
             inside.proves(positive(self._of(f)), EFFORT) and before.proves(positive(self._of(self.y)), EFFORT)
         ):
-            return Argument(
-                None, (("The starts with a positive image are not shown to form an interval that the map keeps.",),)
+            return Argument.saying(
+                None, "The starts with a positive image are not shown to form an interval that the map keeps."
             )
         if not inside.given(zero(f - x)).proves(positive(1 - self.slope), EFFORT):
-            return Argument(None, (("The positive fixed point is not shown to be the only one.",),))
+            return Argument.saying(None, "The positive fixed point is not shown to be the only one.")
         starts = logic.to_sympy(
             positive(x) if whole else all_of([positive(x), strip(logic.Sign(f, logic.POSITIVE), half_line)])
         )
@@ -88,8 +88,8 @@ class IntervalMap:
                 *among,
             )
             return Argument(True, (*lines, ("Elsewhere: ", *reason) if left is not inside else reason))
-        return Argument(
-            None, (("Neither the absence of 2-cycles nor Singer's test could be shown, which proves nothing.",),)
+        return Argument.saying(
+            None, "Neither the absence of 2-cycles nor Singer's test could be shown, which proves nothing."
         )
 
     def _tests(self, inside: Region, whole: bool) -> Iterator[tuple[Formula | None, Line]]:
@@ -138,6 +138,12 @@ class IntervalMap:
         if not isinstance(found, Witness):
             return None
         point = found.point[x]
-        return Argument(
-            False, (("The points ", point.evalf(6), " and ", self._of(point).evalf(6), " form a 2-cycle."),), {x: point}
+        return Argument.saying(
+            False,
+            "The points ",
+            point.evalf(6),
+            " and ",
+            self._of(point).evalf(6),
+            " form a 2-cycle.",
+            start={x: point},
         )

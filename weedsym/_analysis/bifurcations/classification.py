@@ -23,12 +23,12 @@ from weedsym._algebra.rings import leaves
 from weedsym._algebra.tidy import Writer, tidy
 from weedsym._algebra.trees import nodes, size, substitute, symbols_in
 from weedsym._analysis import self_check
-from weedsym._analysis.critical_points import CriticalPoint
+from weedsym._analysis.bifurcations.critical_points import CriticalPoint
+from weedsym._analysis.bifurcations.normal_forms import Expansion, field_of
+from weedsym._analysis.bifurcations.scalars import Ratio, Ratios, Scalar, is_square_root
+from weedsym._analysis.bifurcations.side_conditions import shortened
 from weedsym._analysis.generic_points import generic_points
 from weedsym._analysis.linearisation import evaluated
-from weedsym._analysis.normal_forms import Expansion, field_of
-from weedsym._analysis.scalars import Ratio, Ratios, Scalar, is_square_root
-from weedsym._analysis.side_conditions import shortened
 from weedsym._errors import WeedsymError
 
 _PRECISION = 400

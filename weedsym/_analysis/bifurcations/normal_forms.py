@@ -12,9 +12,9 @@ from math import prod
 
 import sympy as sp
 
-from weedsym._algebra.rings import ring_of
 from weedsym._algebra.trees import derivative, substitute, symbols_in
-from weedsym._analysis.scalars import Complex, Scalar, Vector, conjugate, dot, inverse, real_part, solve
+from weedsym._analysis.bifurcations.scalars import Complex, Scalar, Vector, conjugate, dot, inverse, real_part, solve
+from weedsym._analysis.degenerate import conservation_laws
 from weedsym._model.models import Model
 
 Tensor = dict[tuple[int, tuple[int, ...]], sp.Expr]
@@ -52,7 +52,8 @@ def field_of(model: Model, parameter: sp.Symbol, free: Sequence[sp.Symbol]) -> F
     """Each conserved total stands in for one state: where it can, one that is `free` along the equilibria."""
     states = sorted(model.states, key=lambda state: state not in free)
     totals, replaced = {}, {}
-    for weights in _conserved([model._changes[state] for state in states]) if free else []:
+    laws = conservation_laws(model, states) if free else []
+    for weights in (weights for weights in laws if all(weight.is_Rational for weight in weights)):
         state = next(state for state, weight in zip(states, weights, strict=True) if weight)
         total = sp.Dummy("total")
         totals[total] = dot(weights, states)
@@ -60,18 +61,6 @@ def field_of(model: Model, parameter: sp.Symbol, free: Sequence[sp.Symbol]) -> F
     kept = [state for state in model.states if state not in replaced]
     changes = tuple(substitute(model._changes[state], replaced) for state in kept)
     return Field(changes, (*kept, parameter), totals, model._neutral)
-
-
-def _conserved(changes: Sequence[sp.Expr]) -> list[list[sp.Expr]]:
-    """The numerical weights under which the changes sum to zero, in reduced echelon form."""
-    weights = [sp.Dummy("weight") for _ in changes]
-    total = dot(weights, changes)
-    ring = ring_of([total, *weights])
-    top = ring.fraction(total)[0]
-    columns = [dict(top.derivative(ring.generators.index(weight)).terms()) for weight in weights]
-    rows = {tuple(str(column.get(powers, 0)) for column in columns) for terms in columns for powers in terms}
-    laws = sp.Matrix([[*map(sp.Rational, row)] for row in rows] or [[0] * len(weights)]).nullspace()
-    return sp.Matrix.hstack(*laws).T.rref()[0].tolist() if laws else []
 
 
 class Expansion:

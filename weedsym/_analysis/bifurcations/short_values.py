@@ -12,7 +12,7 @@ from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import nodes, size, substitute, symbols_in
-from weedsym._analysis.scalars import Ratios, is_square_root
+from weedsym._analysis.bifurcations.scalars import Ratios, is_square_root
 
 _LONGEST_TO_REWRITE = 200
 _MOST_TERMS = 200

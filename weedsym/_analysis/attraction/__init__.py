@@ -1,0 +1,1 @@
+"""The proofs behind `globally_stable`."""
