@@ -40,6 +40,9 @@ def check(kind, *arguments, model=MODEL, **options):
         (sp.Gt(sp.LambertW(x) + 1, sp.LambertW(x), evaluate=False), ()),
         ("x > 0", "(x < 0) | (sqrt(x)^2 > 0)"),
         ("x >= 0", "Piecewise((sqrt(x)^2, y > 0), (1, True)) > 0"),
+        ("Piecewise((2, sqrt(x) > 1), (1, True)) >= 1", ()),
+        (sp.Ge(sp.Piecewise((2, sp.sqrt(x) > 1), (1, True)), p - p**2), ()),
+        ("sqrt(x*Max(y^2, -p) + u) + (x + 17)^2 > 0", "y = 0"),  # At u = 0, x = -17.
     ],
 )
 def test_a_statement_that_fails_or_has_no_value_somewhere_is_not_confirmed(claim, given):
@@ -54,6 +57,7 @@ def test_a_statement_that_fails_or_has_no_value_somewhere_is_not_confirmed(claim
         ("x^(1/3)*x^(2/3)", "x", ()),
         ("0*log(x)", "0", ()),
         ("sqrt(x)*sqrt(y)", "sqrt(x*y)", ()),
+        ("sqrt(x)^2 + Piecewise((sqrt(x), x > 0), (0, True))", "x + Piecewise((sqrt(x), x > 0), (0, True))", ()),
         ("x/x", "1", {"x": 0}),
         ("R*y", "x", {"y": 0}),
     ],

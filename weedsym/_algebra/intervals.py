@@ -20,7 +20,7 @@ Interval: TypeAlias = tuple[float, float]
 
 INF = math.inf
 WHOLE: Interval = (-INF, INF)
-_RISING = {sp.exp: "exp", sp.log: "log", sp.sinh: "sinh", sp.tanh: "tanh", sp.atan: "atan", sp.erf: "erf"}
+_RISING = {sp.exp: "exp", sp.sinh: "sinh", sp.tanh: "tanh", sp.atan: "atan", sp.erf: "erf"}
 _BY_BALL = {sp.sin: "sin", sp.cos: "cos", sp.tan: "tan", sp.asin: "asin", sp.acos: "acos", sp.gamma: "gamma"}
 _PAST_OVERFLOW = 800.0
 
@@ -194,10 +194,10 @@ def _rule(node: sp.Expr) -> Callable[[Ranges], Interval]:
         return lambda ranges: ranges.whole_power(parts[0], count)
     if node.is_Pow:
         return lambda ranges: _rising("exp", _multiply(ranges(parts[1]), ranges.logarithm(parts[0])))
-    if isinstance(node, sp.log):
+    if isinstance(node, sp.log) and len(parts) == 1:
         return lambda ranges: ranges.logarithm(parts[0])
     if isinstance(node, sp.cosh):
-        return _rule(node.rewrite(sp.exp))
+        return _rule(node.rewrite(sp.exp, deep=False))
     if node.func in _RISING:
         return lambda ranges: _rising(_RISING[node.func], ranges(parts[0]))
     return lambda ranges: ranges.by_ball(node)

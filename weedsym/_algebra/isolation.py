@@ -54,10 +54,10 @@ class Search:
         self._found: dict[Root, tuple[Box, Box]] = {}  # A box where each is alone, and a tight one.
         self._open: list[Box] = []
 
-    def roots(self) -> Iterator[Root]:
+    def roots(self, most_boxes: int | None = None) -> Iterator[Root]:
         # Shallow boxes first, so that one hard place does not use up the count.
         pending, count = [(0, self._start)], 0
-        while pending and count < MOST_BOXES * len(self._start) and len(self._found) < MOST_ROOTS:
+        while pending and count < (most_boxes or MOST_BOXES * len(self._start)) and len(self._found) < MOST_ROOTS:
             (depth, box), known, count = heapq.heappop(pending), len(self._found), count + 1
             for part in self._examine(box):
                 heapq.heappush(pending, (depth + 1, part))

@@ -173,15 +173,24 @@ def no_pole(node: sp.Basic) -> Formula:
 def is_real(expression: sp.Expr) -> Formula:
     """Where its logarithms and roots are real. A real power needs a base that is not negative."""
     if isinstance(expression, sp.Piecewise):
-        cases = []
-        earlier: Formula = TRUE
-        for value, where in expression.args:
-            cases.append(all_of([earlier, from_sympy(where), is_real(value)]))
-            earlier = all_of([earlier, negation(from_sympy(where))])
-        return any_of(cases)
+        return any_of(all_of([really(where), is_real(value)]) for value, where in branches(expression))
     if any(isinstance(node, sp.Piecewise) for node in nodes(expression)):
         return all_of([own_domain(expression), *map(is_real, expression.args)])
     return all_of(map(own_domain, nodes(expression)))
+
+
+def really(formula: Formula) -> Formula:
+    """The same, but false and not silent where a root or logarithm in it is not real."""
+    return map_atoms(formula, lambda atom: all_of([is_real(atom.expression), atom]))
+
+
+def branches(switch: sp.Piecewise) -> Iterator[tuple[sp.Expr, Formula]]:
+    """Each value, and where it is taken."""
+    earlier: Formula = TRUE
+    for value, condition in switch.args:
+        where = from_sympy(condition)
+        yield value, all_of([earlier, where])
+        earlier = all_of([earlier, negation(where)])
 
 
 def own_domain(node: sp.Basic) -> Formula:

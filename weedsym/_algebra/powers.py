@@ -30,10 +30,7 @@ def is_rational_formula(formula: Formula) -> bool:
 def cases(kink: sp.Expr) -> Iterator[tuple[sp.Expr, Formula]]:
     """The values that it takes, and where. A tie goes to the first."""
     if isinstance(kink, sp.Piecewise):
-        earlier: Formula = logic.TRUE
-        for value, where in kink.args:
-            yield value, all_of([earlier, logic.from_sympy(where)])
-            earlier = all_of([earlier, logic.negation(logic.from_sympy(where))])
+        yield from logic.branches(kink)
         return
     options = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
     side = -1 if isinstance(kink, sp.Min) else 1
@@ -60,7 +57,7 @@ def normal_form(expression: sp.Expr, signs: Oracle) -> sp.Expr:
         if isinstance(node, sp.log) and len(parts) == 2:  # With a base, as SymPy's own LaTeX parser leaves it.
             return visit(sp.log(parts[0]) / sp.log(parts[1]))
         if isinstance(node, sp.sinh | sp.cosh | sp.tanh):
-            return visit(node.func(*parts).rewrite(sp.exp))
+            return visit(node.func(*parts, evaluate=False).rewrite(sp.exp, deep=False))
         if isinstance(node, sp.Abs):
             possible = signs(parts[0])
             if possible <= NONNEGATIVE or possible <= NONPOSITIVE:
@@ -71,9 +68,22 @@ def normal_form(expression: sp.Expr, signs: Oracle) -> sp.Expr:
             logarithm = _logarithm(parts[0], signs)
             if logarithm is not None:
                 return _exponential(parts[1] * logarithm) if node.is_Pow else logarithm
-        return rebuild(node.func, *parts)
+        return node if node.is_Pow and may_lose_a_value(node, parts[0], parts[1], signs) else rebuild(node.func, *parts)
 
     return visit(expression)
+
+
+def may_lose_a_value(power: sp.Pow, base: sp.Expr, exponent: sp.Expr, signs: Oracle) -> bool:
+    """Whether the power, rebuilt from an equal base and exponent, might have no value somewhere that it has one.
+
+    SymPy may no longer see that the exponent is whole. And it turns sqrt(x*y**2), which is 0 at (-1, 0), into
+    sqrt(x)*Abs(y).
+    """
+    if power.exp.is_integer or not exponent.is_Rational or exponent.is_Integer:
+        return bool(power.exp.is_integer and not exponent.is_integer)
+    if not base.is_Mul or (base, exponent) == power.args or base.is_nonnegative:
+        return False
+    return any(0 in signs(part) for part in base.args if part.is_nonnegative or part.is_nonpositive)
 
 
 def _exponential(exponent: sp.Expr) -> sp.Expr:

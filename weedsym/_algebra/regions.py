@@ -5,7 +5,7 @@ Every question becomes "is this region empty?", and is tried cheapest first: loo
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,14 +22,16 @@ from weedsym._algebra.orthant import Chart
 from weedsym._algebra.powers import is_rational, is_rational_formula, normal_form, same_sign
 from weedsym._algebra.rings import Ring, leaves, ring_of
 from weedsym._algebra.roots import definitions
-from weedsym._algebra.sampling import chart_points
+from weedsym._algebra.sampling import chart_points, points_on_an_equation
 from weedsym._algebra.smt import Effort
-from weedsym._algebra.trees import is_finite, nodes, symbols_in
+from weedsym._algebra.splits import OUT_OF_REACH, replaced, splits
+from weedsym._algebra.trees import by_name, is_finite, nodes, symbols_in
 
 # Shortening a result is optional, and must come out alike on every machine: z3's step count stops it.
 BRIEF = Effort(seconds=2.0, steps=30_000)
 THOROUGH = Effort(seconds=5.0)
 _MOST_CHARTS = 64
+_MOST_CASES = 60
 _KINDS = ("is_integer", "is_rational", "is_even", "is_odd", "is_prime", "is_composite")
 
 
@@ -49,7 +51,10 @@ class Empty:
 
 @dataclass(frozen=True)
 class Unknown:
+    """`near` holds z3's values for the symbols and functions, if they met the polynomial conditions but no more."""
+
     reason: str
+    near: Mapping[sp.Expr, sp.Expr] | None = None
 
 
 Finding = Witness | Empty | Unknown
@@ -200,13 +205,17 @@ class Region:
 
     def search(self, effort: Effort = THOROUGH) -> Finding:
         try:
-            return self._search(effort)
+            if (base := self._base_that_may_vanish()) is not None:
+                return self._search_by_cases(base, effort)
+            finding = self._search_whole(effort)
         except GaveUp as reason:
             return Unknown(str(reason))
+        if isinstance(finding, Unknown) and finding.near is not None and not effort.steps:
+            with suppress(GaveUp, ZeroDivisionError):
+                return self._search_by_splitting() or finding
+        return finding
 
-    def _search(self, effort: Effort) -> Finding:
-        if (base := self._base_that_may_vanish()) is not None:
-            return self._search_by_cases(base, effort)
+    def _search_whole(self, effort: Effort) -> Finding:
         relaxed = self._relaxed
         ring = _ring(relaxed, *self._symbols)
         tries = 24 if effort.steps else 150
@@ -226,7 +235,7 @@ class Region:
             point = {leaf: value for leaf, value in answer.items() if leaf.is_Symbol}
             if self.contains(point):
                 return Witness(point)
-            return Unknown("polynomial reasoning does not reach it")
+            return Unknown(OUT_OF_REACH, answer)
         return Unknown("neither the coefficient test nor z3 could settle it")
 
     def _base_that_may_vanish(self) -> sp.Symbol | None:
@@ -240,10 +249,7 @@ class Region:
         return None
 
     def _search_by_cases(self, base: sp.Symbol, effort: Effort) -> Finding:
-        try:
-            at_zero = logic.at(self.condition, {base: sp.S.Zero})
-        except TypeError:  # SymPy refuses to compare what has no real value.
-            return Unknown(f"a Piecewise cannot be told at {base} = 0")
+        at_zero = replaced(self.condition, {base: sp.S.Zero}, self._rational_part.signs)
         findings = []
         for case in self.given(logic.positive(base)), Region(at_zero, self.integers):
             findings.append(finding := case.search(effort))
@@ -253,8 +259,37 @@ class Region:
                     return Witness(point)
         proofs = [finding for finding in findings if isinstance(finding, Empty)]
         if len(proofs) < len(findings):
-            return Unknown("polynomial reasoning does not reach it")
+            return Unknown(OUT_OF_REACH)
         return Empty(tuple(case for proof in proofs for case in proof.cases))
+
+    def _search_by_splitting(self) -> Witness | Empty | None:
+        """Split the condition until each case is empty or holds a witness, for as long as z3 answers briefly."""
+        # As cases are put in, SymPy must not simplify by the signs of symbols: a positive state may be zero.
+        bare = {x: sp.Symbol(x.name, real=True) if x.is_real else x for x in self._symbols}
+        bare |= {x: sp.Symbol(x.name, integer=True) for x in self._symbols if x.is_integer}
+        if len(set(bare.values())) < len(bare):
+            return None
+        pending, proofs, is_proved = [replaced(self.condition, bare, lambda _: ANY_SIGN)], list[Empty](), True
+        for condition in itertools.islice(pending, _MOST_CASES):
+            case = Region(condition)
+            finding = case._search_whole(BRIEF)
+            if isinstance(finding, Empty):
+                proofs.append(finding)
+                continue
+            if isinstance(finding, Witness):
+                points, further = [finding.point], splits(condition, case.signs, {})
+            elif finding.near is None:
+                return None
+            else:
+                further = splits(condition, case.signs, finding.near)
+                points = [] if further else points_on_an_equation(condition, finding.near, case.signs)
+            for point in points:
+                if self.contains(whole := {x: point.get(bare[x], sp.S.One) for x in by_name(self._symbols)}):
+                    return Witness(whole)
+            is_proved &= bool(further)
+            pending += further
+        is_proved &= len(pending) <= _MOST_CASES
+        return Empty(tuple(case for proof in proofs for case in proof.cases)) if is_proved else None
 
     def samples(self, *symbols: sp.Symbol, tries: int = 60, generic: bool = True) -> Iterator[Point]:
         """Points of the region, which also give values to the further symbols."""

@@ -2,15 +2,22 @@
 
 import random
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 import sympy as sp
 from flint import fmpq
 
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import Point
+from weedsym._algebra.isolation import Search
+from weedsym._algebra.krawczyk import System
 from weedsym._algebra.orthant import Chart
+from weedsym._algebra.powers import Oracle, is_rational
 from weedsym._algebra.rings import rational
+from weedsym._algebra.trees import by_name, is_finite, substitute, symbols_in
 
+_MOST_BOXES = 200
+_MOST_ROOTS = 4
 _MILD = [fmpq(p, q) for p, q in [(1, 1), (2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 1), (1, 4)]]
 _WIDE = _MILD + [fmpq(n) ** sign for n in (9, 10, 30, 99) for sign in (1, -1)]
 _EXTREME = _WIDE + [fmpq(10) ** exponent for exponent in (-12, -6, -3, 3, 6, 12)] * 2
@@ -33,6 +40,18 @@ def chart_points(chart: Chart, count: int, generic: bool = False) -> Iterator[di
         if values := chart.point(coordinates):
             pairs = zip(chart.ring.generators, values, strict=False)
             yield {leaf: rational(value) for leaf, value in pairs if leaf.is_Symbol}
+
+
+def points_on_an_equation(condition: logic.Formula, near: Point, signs: Oracle) -> Iterator[Point]:
+    """Samples miss where exp(x) = 2. So keep all but one coordinate near a point, and isolate roots in that one."""
+    start = {x: near.get(x, sp.S.One) for x in by_name(logic.symbols_of(condition))}
+    equations = [part for part in logic.conjuncts(condition) if logic.is_equation(part)]
+    for equation in (part.expression for part in equations if not is_rational(part.expression)):
+        for x in (x for x in by_name(symbols_in(equation)) if not x.is_integer):
+            others = {other: value for other, value in start.items() if other != x}
+            if x in symbols_in(side := substitute(equation, others)) and is_finite(side):
+                search = Search(System((side,), (x,)), [signs(x)], logic.TRUE)
+                yield from ({**others, x: root} for (root,) in islice(search.roots(_MOST_BOXES), _MOST_ROOTS))
 
 
 def simplest(point: Point, preferred: Point, works: Callable[[Point], bool]) -> dict[sp.Symbol, sp.Expr]:

@@ -11,7 +11,7 @@ from weedsym._algebra.enclosures import Point, holds_at
 from weedsym._algebra.limits import GaveUp, within
 from weedsym._algebra.logic import Formula, all_of, atoms, negation, symbols_of
 from weedsym._algebra.powers import is_rational_formula
-from weedsym._algebra.regions import THOROUGH, Unknown, Witness
+from weedsym._algebra.regions import BRIEF, THOROUGH, Unknown, Witness
 from weedsym._algebra.roots import definitions
 from weedsym._algebra.trees import nodes
 from weedsym._claims.proofs import certificate, method
@@ -37,7 +37,7 @@ def check_statement(claim: Formula, setting: Setting) -> Outcome:
             advice = " exists, which is not shown to be everywhere. To claim just that, give the equilibrium's .exists."
             return Outcome(Verdict.UNDECIDED, ("It holds wherever ", *roots, advice))
     # Never false is not yet true: each root and logarithm that the claim leans on must be real.
-    real = logic.map_atoms(claim, lambda atom: all_of([atom, logic.is_real(atom.expression)]))
+    real = logic.really(claim)
     sides = [atom.expression for atom in atoms(claim)]
     if real == claim or setting.region.proves(all_of(map(logic.is_real, sides))):
         real = logic.TRUE
@@ -52,9 +52,11 @@ def confirmation(
     """A claim that is never false is confirmed if it is also true somewhere, and real wherever it should be."""
     real, instance = all_of([real, setting.cancelled.real]), all_of([instance, setting.cancelled.valued])
     if not setting.region.proves(real, THOROUGH):
-        return Outcome(
-            Verdict.UNDECIDED, ("It is never false, but a root or logarithm in it may not be real throughout.",)
-        )
+        place: Line = ()
+        with suppress(GaveUp):
+            place = within(_DIAGNOSIS_SECONDS, lambda: _where_not_real(real, sides, setting))
+        opening = "It is never false, but a root or logarithm in it"
+        return Outcome(Verdict.UNDECIDED, (opening, *(place or (" may not be real throughout.",))))
     example = setting.example
     if not (example is not None and holds_at(instance, example)) and not isinstance(setting.find(instance), Witness):
         return Outcome(
@@ -74,6 +76,25 @@ def confirmation(
         tacit = (" and ", logic.to_sympy(setting.tacit)) if setting.tacit != logic.TRUE else ()
         where = (", wherever it has a real value", *tacit)
     return Outcome(Verdict.CONFIRMED, (f"Proved: {grounds}", *where, "."), details=lines, certified=True)
+
+
+def _where_not_real(real: Formula, sides: Sequence[sp.Expr], setting: Setting) -> Line:
+    """A checked point at which it is not real, and the hypothesis that would leave such points out."""
+    # The claim's own setting keeps to the points where it has a value.
+    everywhere = Setting(setting.model, setting.given, setting.symbols)
+    finding = everywhere.find(all_of([negation(real), setting.cancelled.finite]))
+    if not isinstance(finding, Witness):
+        return ()
+    if not symbols_of(real):
+        return (" is not real.",)
+    parts = logic.conjuncts(all_of([*map(logic.is_real, sides), setting.cancelled.real]))
+    needed = all_of(part for part in parts if not setting.region.proves(part))
+    needed = min(needed, simplify(needed, setting.region), key=length)
+    inside = setting.region.given(needed)
+    advice: Line = ()
+    if 0 < length(needed) <= _LONGEST_SHOWN and inside.proves(real) and isinstance(inside.search(BRIEF), Witness):
+        advice = (" To claim it only where it is real, give ", logic.to_sympy(needed), ".")
+    return (" is not real ", *setting.describe(finding.point, symbols_of(real)), ".", *advice)
 
 
 def _refutation(claim: Formula, point: Point, setting: Setting) -> Outcome:
