@@ -240,8 +240,8 @@ def test_a_curve_and_a_point_are_both_found():
     ],
 )
 def test_a_search_that_proves_nothing_says_so(equations, words, monkeypatch):
-    monkeypatch.setattr(isolation, "MOST_BOXES", 400)
-    monkeypatch.setattr(isolation, "MOST_ROOTS", 8)
+    monkeypatch.setattr(isolation, "_MOST_BOXES", 400)
+    monkeypatch.setattr(isolation, "_MOST_ROOTS", 8)
     found = ws.equilibria(ws.Flow(equations))
     assert not found.complete
     assert "x >= 0" in found.reason and words in found.reason
@@ -249,6 +249,23 @@ def test_a_search_that_proves_nothing_says_so(equations, words, monkeypatch):
 
 def test_a_bound_on_the_state_makes_the_search_complete():
     assert sp.flatten(points(ws.Flow({"x": "sin(x)"}, "x < 7"))) == pytest.approx([0, math.pi, 2 * math.pi])
+
+
+def test_a_cosine_inside_a_hyperbolic_function_loses_no_root():
+    first = math.acos(math.acosh(4) - 3)
+    found = points(ws.Flow({"x": "cosh(cos(x) + 3) - 4"}, "x < 7"))
+    assert sp.flatten(found) == pytest.approx([first, 2 * math.pi - first])
+
+
+def test_the_range_of_a_logarithm_allows_for_its_base():
+    low, high = Ranges({x: (4.0, 4.0)})(sp.log(x, 2, evaluate=False))
+    assert low <= 2 <= high
+
+
+def test_a_power_with_a_minus_in_its_exponent_may_vanish_at_zero():
+    found = ws.equilibria(ws.Map({"x": "x^(-a)"}, "a < -1"))
+    assert found.complete
+    assert [(item.point["x"], item.stable) for item in found] == [(0, True), (1, False)]
 
 
 def test_an_isolated_root_is_a_number():
@@ -275,6 +292,7 @@ def test_an_isolated_root_is_a_number():
         "sqrt(x - 5)*exp(-x)",
         "x**y*sin(x)*exp(-x)",
         "tanh(x - y)*cosh(y)/x**2",
+        "cosh(cos(x) + 2)",
     ],
 )
 def test_a_range_holds_every_value(text):

@@ -41,6 +41,8 @@ def check(kind, *arguments, model=MODEL, **options):
         ("x > 0", "(x < 0) | (sqrt(x)^2 > 0)"),
         ("x >= 0", "Piecewise((sqrt(x)^2, y > 0), (1, True)) > 0"),
         ("Piecewise((2, sqrt(x) > 1), (1, True)) >= 1", ()),
+        ("sinh(cos(x)) > 0", "1/10 < x < 1.5708"),  # Just past pi/2.
+        ("tanh(abs(x - 170)^p) > 0", ()),
         (sp.Ge(sp.Piecewise((2, sp.sqrt(x) > 1), (1, True)), p - p**2), ()),
         ("sqrt(x*Max(y^2, -p) + u) + (x + 17)^2 > 0", "y = 0"),  # At u = 0, x = -17.
     ],

@@ -7,7 +7,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import signs_at
 from weedsym._algebra.groebner import real_solutions
-from weedsym._algebra.rings import power, rational, ring_of
+from weedsym._algebra.rings import rational, ring_of
 from weedsym._algebra.roots import AlgebraicNumber
 from weedsym._algebra.trees import nodes, symbols_in
 
@@ -24,13 +24,9 @@ def exact_roots(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> 
         return None  # Intervals are far quicker for these.
     polys = [ring.fraction(equation)[0] for equation in equations]
     # Each radical or number is one more unknown, with its own equation.
-    for leaf, generator in zip(ring.generators, ring.context.gens(), strict=True):
-        if isinstance(leaf, AlgebraicNumber):
-            polys.append(sum(weight * generator**k for k, weight in enumerate(leaf.weights)))
-        elif leaf.is_Pow:
-            top, bottom = (power(side, abs(leaf.exp.p)) for side in ring.fraction(leaf.base))
-            above, below = (top, bottom) if leaf.exp > 0 else (bottom, top)
-            polys.append(below * generator**leaf.exp.q - above)
+    for index, leaf in enumerate(ring.generators):
+        if not leaf.is_Symbol:
+            polys.append(ring.vanishing(index) if leaf.is_Pow else ring.fraction(leaf.vanishing)[0])
     system = tuple(tuple((tuple(map(int, k)), rational(c)) for k, c in p.terms()) for p in polys if p != 0)
     if system and (found := real_solutions(system)) is not None:
         points = [dict(zip(ring.generators, point, strict=True)) for point in found]

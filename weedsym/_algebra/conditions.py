@@ -5,27 +5,14 @@ Every step is proved in the region, so the result holds at exactly the same poin
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import signs_at
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.logic import (
-    FALSE,
-    NEGATIVE,
-    POSITIVE,
-    TRUE,
-    AnyOf,
-    Formula,
-    Sign,
-    all_of,
-    any_of,
-    atoms,
-    conjuncts,
-    has_sign,
-    negation,
-)
+from weedsym._algebra.logic import FALSE, TRUE, AnyOf, Formula, Sign, all_of, any_of, conjuncts, has_sign, negation
 from weedsym._algebra.powers import is_rational, is_rational_formula, same_sign
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import Poly, coefficients
@@ -38,7 +25,7 @@ _SHORT = 60
 
 
 def length(formula: Formula) -> int:
-    return sum(size(atom.expression) + 1 for atom in atoms(formula))
+    return sum(size(side) + 1 for side in logic.sides(formula))
 
 
 def simplify(formula: Formula, region: Region, groups: Sequence[sp.Expr] = ()) -> Formula:
@@ -87,17 +74,16 @@ def uncovered(choice: Formula, region: Region) -> Formula:
 
 def _without_shared_factors(formula: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:
     """Split on the sign of one factor, if that reads better: x*D > 0 and y*D > 0, say."""
-    factors = [part for atom in atoms(formula) if atom.expression.is_Mul for part in atom.expression.args]
-    factors = [part for part in factors if symbols_in(part)]
+    factors = [part for side in logic.sides(formula) if side.is_Mul for part in side.args if symbols_in(part)]
     if not factors or length(formula) > MOST_SIZE // 4:
         return formula
     pivot = max(factors, key=lambda part: (factors.count(part), -size(part))).as_base_exp()[0]
     cases = []
-    for signs in POSITIVE, NEGATIVE, logic.ZERO:
+    for signs in logic.POSITIVE, logic.NEGATIVE, logic.ZERO:
         case = has_sign(pivot, signs)
         inside = region.given(case)
         if not inside.given(formula).is_empty():
-            shorter = logic.map_atoms(formula, lambda atom, inside=inside: strip(atom, inside, groups))  # type: ignore[misc]
+            shorter = logic.map_atoms(formula, partial(strip, region=inside, groups=groups))
             cases.append(_binding(conjuncts(all_of([case, shorter])), region, groups))
     if len(cases) == 1 and cases[0] != formula and length(cases[0]) <= length(formula) + 2:
         return _without_shared_factors(cases[0], region, groups) if length(cases[0]) < length(formula) else cases[0]
@@ -160,8 +146,8 @@ def _written(poly: Poly, source: sp.Expr, region: Region, writer: Writer) -> tup
                 for other, k in factors
                 if other != poly
             ]
-            if (poly, 1) in factors and all(signs in (POSITIVE, NEGATIVE) for signs in others):
-                options.append(((1 if constant > 0 else -1) * (-1) ** others.count(NEGATIVE), base))
+            if (poly, 1) in factors and all(signs in (logic.POSITIVE, logic.NEGATIVE) for signs in others):
+                options.append(((1 if constant > 0 else -1) * (-1) ** others.count(logic.NEGATIVE), base))
     if len(poly) <= (_MOST_TERMS_TO_REWRITE if options else MOST_SIZE):
         options.append((1, writer.sum(poly)))
     if not options:

@@ -18,7 +18,7 @@ from weedsym._algebra.cramer import cramer
 from weedsym._algebra.inversion import inverted
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import FALSE, Formula, all_of, nonzero, zero
-from weedsym._algebra.powers import is_rational
+from weedsym._algebra.powers import bases_that_may_vanish, is_rational, power_of_zero
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import Poly, coefficients, lowest_terms, pseudo_remainder, used
 from weedsym._algebra.tidy import Writer
@@ -46,6 +46,12 @@ class Branch:
     @property
     def is_numeric(self) -> bool:
         return symbols_in(sp.Tuple(*self.equations)) <= set(self.unknowns)
+
+    def exact_roots(self) -> list[tuple[sp.Expr, ...]] | None:
+        """The values of the bound unknowns, if no parameter is left and they can be found exactly."""
+        with suppress(GaveUp):
+            return exact_roots(self.equations, self.bound) if self.is_numeric else None
+        return None
 
     def assuming(self, condition: Formula) -> "Branch":
         return replace(self, condition=all_of([self.condition, condition]), history=all_of([self.history, condition]))
@@ -82,8 +88,12 @@ class Eliminator:
         pending = [start]
         while pending:
             branch = pending.pop()
-            expressions = [*branch.equations, *(atom.expression for atom in logic.atoms(branch.condition))]
-            if branch.condition == FALSE or not is_finite(sp.Tuple(*expressions, *branch.values.values())):
+            if branch.condition == FALSE:
+                continue
+            if cases := _split_at_a_power_of_zero(branch):
+                pending += reversed(cases)
+                continue
+            if not all(map(is_finite, [*branch.equations, *logic.sides(branch.condition), *branch.values.values()])):
                 continue
             if not branch.equations:
                 yield branch
@@ -102,6 +112,16 @@ class Eliminator:
                 yield stage.branch
             else:
                 pending += reversed(following)
+
+
+def _split_at_a_power_of_zero(branch: Branch) -> list[Branch]:
+    """Only where the power must have a value: not in one option of a condition, or one branch of a Piecewise."""
+    bounds = [part.expression for part in logic.conjuncts(branch.condition) if isinstance(part, logic.Sign)]
+    sides = [side for side in (*branch.equations, *bounds, *branch.values.values()) if not is_rational(side)]
+    for node in nodes(*(side for side in sides if not any(isinstance(x, sp.Piecewise) for x in nodes(side)))):
+        if cases := power_of_zero(node):
+            return [branch.rewritten({node: value}).assuming(where) for value, where in cases]
+    return []
 
 
 class _Stage:
@@ -123,7 +143,6 @@ class _Stage:
             return []
         moves = (
             self._split_at_powers,
-            self._split_at_a_power_of_zero,
             self._factor,
             self._split_at_absence,
             self._solve_linear_system,
@@ -153,20 +172,8 @@ class _Stage:
 
     def _split_at_powers(self) -> list[Branch] | None:
         """The laws of powers need a positive base, so settle first whether the base is zero."""
-        for node in nodes(*self.branch.equations):
-            if node.is_Pow and not node.exp.is_Integer:
-                for part in sp.Mul.make_args(node.base):
-                    if part in self.slot and self.region.signs(part) == logic.NONNEGATIVE:
-                        return self._split_at_zero(part)
-        return None
-
-    def _split_at_a_power_of_zero(self) -> list[Branch] | None:
-        """0**n is 0 or 1 by the sign of n, or has no value."""
-        for node in nodes(*self.branch.equations):
-            if node.is_Pow and node.base == 0:
-                cases = (sp.S.Zero, logic.positive(node.exp)), (sp.S.One, zero(node.exp))
-                return [self.branch.rewritten({node: value}).assuming(where) for value, where in cases]
-        return None
+        bases = bases_that_may_vanish(self.branch.equations, self.region.signs)
+        return next((self._split_at_zero(base) for base in bases if base in self.slot), None)
 
     def _factor(self) -> list[Branch] | None:
         factored = []
@@ -252,7 +259,8 @@ class _Stage:
             return None
         _, equation, unknown, rest, slope = min(options, key=lambda option: option[0])
         # Such a division brings in false roots, which cost more than the unknown that it saves.
-        if not self._is_fixed(slope) and self._may_vanish(slope) and self._has_exact_roots():
+        is_risky = len(self.polys) > 1 and not self._is_fixed(slope) and self._may_vanish(slope)
+        if is_risky and self.branch.exact_roots() is not None:
             return None
         divisor = self.writer.polynomial(slope)
         general = self.branch.assuming(nonzero(divisor)) if self._may_vanish(slope) else self.branch
@@ -268,12 +276,6 @@ class _Stage:
         is_square = self.branch.is_numeric and len(self.polys) >= len(self.branch.bound)
         leaves = (self.ring.generators[index] for index in self.moving.intersection(used(slope)))
         return is_square and len(slope) > 1 and not all(leaf.is_Symbol for leaf in leaves)
-
-    def _has_exact_roots(self) -> bool:
-        with suppress(GaveUp):
-            is_system = self.branch.is_numeric and len(self.polys) > 1
-            return is_system and exact_roots(self.branch.equations, self.branch.bound) is not None
-        return False
 
     def _pivot_on_logarithm(self) -> list[Branch] | None:
         """An unknown that enters only as a multiple of its logarithm, as in a Gompertz community."""
@@ -315,9 +317,10 @@ class _Stage:
         polynomial = all(set(used(poly)) <= set(self.slot.values()) for poly in self.polys.values())
         if len(self.polys) < 2 or not polynomial or exact_roots(self.branch.equations, self.branch.bound) is not None:
             return None
-        for index in reversed(self.slot.values()):
-            lower = list(self.slot.values())[: list(self.slot.values()).index(index) + 1]
-            led = [e for e, poly in self.polys.items() if index in used(poly) and set(used(poly)) <= set(lower)]
+        lower = list(self.slot.values())
+        while lower:
+            index = lower.pop()
+            led = [e for e, poly in self.polys.items() if set(used(poly)).difference(lower) == {index}]
             if len(led) > 1:
                 divisor, dividend, *_ = sorted(led, key=lambda e: self.polys[e].degrees()[index])
                 return self._divide(divisor, dividend, index)

@@ -1,6 +1,6 @@
 """Rigorous evaluation at a point: exact where it is rational, else in Arb's balls.
 
-This shares nothing with the provers but the expression, so it is the separate check on every witness.
+This is the separate check on every witness. It uses the provers' algebra only to show that a value is exactly zero.
 """
 
 import math
@@ -17,7 +17,7 @@ from weedsym._algebra import logic
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import ANY_SIGN, Formula, Signs
 from weedsym._algebra.powers import cases, normal_form
-from weedsym._algebra.rings import exact, leaves, power, pseudo_remainder, rational, ring_of
+from weedsym._algebra.rings import exact, leaves, pseudo_remainder, rational, ring_of
 from weedsym._algebra.trees import Power, is_finite, nodes, substitute, symbols_in
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
@@ -62,6 +62,13 @@ class RootNumber(sp.AtomicExpr):
         """Bounds on its degree and its logarithmic height in bits, which is infinite if it may not be algebraic."""
         return 1, math.inf
 
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self.__getnewargs__()
+
+    def _sympyrepr(self, printer: Any) -> str:
+        parts = (printer._print(part) if isinstance(part, sp.Basic) else repr(part) for part in self.__getnewargs__())
+        return f"{type(self).__name__}({', '.join(parts)})"
+
     def _eval_evalf(self, precision: int) -> sp.Float:
         with ctx.workprec(precision + 20):
             return sp.Float(rational(_dyadic(self.enclosure().mid())), precision=precision)
@@ -86,13 +93,8 @@ class DerivedNumber(RootNumber):
         number.expression = expression
         return number
 
-    def _hashable_content(self) -> tuple[Any, ...]:
+    def __getnewargs__(self) -> tuple[sp.Expr]:
         return (self.expression,)
-
-    __getnewargs__ = _hashable_content
-
-    def _sympyrepr(self, printer: Any) -> str:
-        return f"DerivedNumber({printer._print(self.expression)})"
 
     def enclosure(self) -> arb:
         wanted = ctx.prec
@@ -124,7 +126,7 @@ def _dyadic(end: arb) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
-def ends(value: Value) -> tuple[sp.Rational, sp.Rational]:
+def _ends(value: Value) -> tuple[sp.Rational, sp.Rational]:
     if isinstance(value, fmpq):
         return rational(value), rational(value)
     return rational(_dyadic(value.lower())), rational(_dyadic(value.upper()))
@@ -294,8 +296,7 @@ def is_identically_zero(expression: sp.Expr) -> bool:
     # Outer roots first, since their polynomials hold the inner ones.
     for index, root in sorted(enumerate(ring.generators), key=lambda item: -len(list(nodes(item[1])))):
         if _is_radical(root):
-            above, below = (power(side, int(root.exp.p)) for side in ring.fraction(root.base))
-            top = pseudo_remainder(top, below * ring.context.gen(index) ** int(root.exp.q) - above, index)
+            top = pseudo_remainder(top, ring.vanishing(index), index)
         elif isinstance(root, RootNumber) and leaves(root.vanishing) == {root}:
             top = pseudo_remainder(top, ring.fraction(root.vanishing)[0], index)
     return bool(top.is_zero())
@@ -326,7 +327,7 @@ def bounds(number: sp.Expr, point: Point | None = None, bits: int = 40) -> tuple
         with ctx.workprec(precision + bits), suppress(Undefined):
             value = evaluator(point or {})(number)
             with ctx.workprec(bits + 8):
-                found = ends(value)
+                found = _ends(value)
             if isinstance(value, fmpq) or value.rel_accuracy_bits() >= bits:
                 break
     return found

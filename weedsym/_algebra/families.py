@@ -11,8 +11,7 @@ from weedsym._algebra.conditions import length, simplify
 from weedsym._algebra.elimination import Branch
 from weedsym._algebra.groebner import follow_from
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.logic import FALSE, Formula, Sign, all_of, any_of, conjuncts
-from weedsym._algebra.powers import cases
+from weedsym._algebra.logic import FALSE, Formula, Sign, all_of, any_of, conjuncts, ties
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import ring_of
 from weedsym._algebra.roots import Definition
@@ -36,8 +35,11 @@ class Solution:
 def has_value(*expressions: sp.Expr) -> list[Formula]:
     if (switch := next((node for node in nodes(*expressions) if isinstance(node, sp.Piecewise)), None)) is not None:
         # A branch needs a value only where it is taken.
-        taken = [([substitute(side, {switch: value}) for side in expressions], where) for value, where in cases(switch)]
-        return [any_of([logic.negation(where), need]) for sides, where in taken for need in has_value(*sides)]
+        return [
+            any_of([logic.negation(where), need])
+            for value, where in logic.branches(switch)
+            for need in has_value(*(substitute(side, {switch: value}) for side in expressions))
+        ]
     defined = [logic.nonzero(pole) for expression in expressions for pole in logic.poles(expression)]
     return defined + [part for expression in expressions for part in conjuncts(logic.is_real(expression))]
 
@@ -52,8 +54,7 @@ def widened(family: Branch, start: Branch, region: Region) -> Branch:
         divisors = [*map(inside.normal, family.equations)]
         ring = ring_of([*sides, *divisors])
         if follow_from([ring.fraction(side)[0] for side in sides], [ring.fraction(by)[0] for by in divisors]):
-            ties = [logic.zero(x - value) for x, value in family.values.items()]
-            return replace(family, condition=condition, history=all_of([start.condition, defined, *ties]))
+            return replace(family, condition=condition, history=all_of([start.condition, defined, ties(family.values)]))
     return family
 
 
@@ -61,29 +62,31 @@ def closed_up(
     solutions: Sequence[Solution], start: Branch, region: Region, exceptions: Sequence[Formula]
 ) -> list[Solution]:
     """Each closed form, also at those exceptions where it still holds: x = 0/c is x = 0 even where c = 0."""
-    suspects = {symbols_in(atom.expression) for exception in exceptions for atom in logic.atoms(exception)}
+    suspects = {symbols_in(side) for exception in exceptions for side in logic.sides(exception)}
     found = list(solutions)
     for k, solution in enumerate(solutions):
-        for bound in () if solution.definition or solution.free else conjuncts(solution.exists):
+        if solution.definition or solution.free or length(solution.exists) > _SHORT:
+            continue
+        for bound in conjuncts(solution.exists):
             if isinstance(bound, Sign) and 0 not in bound.allowed and symbols_in(bound.expression) in suspects:
                 rest = [part for part in conjuncts(found[k].exists) if part != bound]
                 edge = region.given(*rest, logic.zero(bound.expression))
-                if length(solution.exists) <= _SHORT and _is_new(
-                    solution.point, found[:k] + found[k + 1 :], start, edge
-                ):
-                    exists = simplify(
-                        all_of([*rest, logic.has_sign(bound.expression, bound.allowed | logic.ZERO)]), region
-                    )
-                    ties = [logic.zero(x - value) for x, value in solution.point.items()]
-                    found[k] = replace(solution, exists=exists, relations=all_of([exists, start.condition, *ties]))
+                if _is_new(solution.point, found[:k] + found[k + 1 :], start, edge):
+                    exists = simplify(all_of([*rest, _closed(bound)]), region)
+                    relations = all_of([exists, start.condition, ties(solution.point)])
+                    found[k] = replace(solution, exists=exists, relations=relations)
     return found
+
+
+def _closed(bound: Sign) -> Formula:
+    return logic.has_sign(bound.expression, bound.allowed | logic.ZERO)
 
 
 def _is_new(point: Mapping[sp.Symbol, sp.Expr], others: Sequence[Solution], start: Branch, region: Region) -> bool:
     """Whether the point is a solution throughout the region, and none of the others."""
     needs = [*has_value(*point.values()), *conjuncts(logic.at(start.condition, point))]
     needs += [logic.zero(substitute(side, point)) for side in start.equations]
-    if not is_finite(sp.Tuple(*(atom.expression for need in needs for atom in logic.atoms(need)))):
+    if not all(is_finite(side) for need in needs for side in logic.sides(need)):
         return False
     if not all(map(region.proves, needs)) or region.is_empty():
         return False
@@ -153,7 +156,7 @@ def guarded(formula: Formula, inside: Region, groups: Sequence[sp.Expr]) -> Form
 
 
 def _needs(formula: Formula) -> list[Formula]:
-    return [need for need in has_value(*(atom.expression for atom in logic.atoms(formula))) if logic.symbols_of(need)]
+    return [need for need in has_value(*logic.sides(formula)) if logic.symbols_of(need)]
 
 
 def _own_signs(solution: Solution, condition: Formula) -> list[Sign]:
@@ -162,7 +165,7 @@ def _own_signs(solution: Solution, condition: Formula) -> list[Sign]:
 
 def _lies_on(part: Solution, whole: Solution, condition: Formula, region: Region) -> bool:
     claim = logic.at(whole.relations, part.point)
-    if claim == FALSE or not is_finite(sp.Tuple(*(atom.expression for atom in logic.atoms(claim)))):
+    if claim == FALSE or not all(map(is_finite, logic.sides(claim))):
         return False
     return region.given(part.exists, logic.at(condition, part.point)).proves(claim)
 
@@ -179,15 +182,14 @@ def _joined(part: Solution, whole: Solution, condition: Formula, region: Region,
     where = all_of([part.exists, *(logic.zero(x - part.point[x]) for x in whole.free)])
     signs = _own_signs(whole, condition)
     exists = _either(whole.exists, where, region.given(*signs), groups)
-    ties = [logic.zero(x - value) for x, value in whole.point.items()]
-    return replace(whole, exists=exists, relations=all_of([exists, *signs, *ties]))
+    return replace(whole, exists=exists, relations=all_of([exists, *signs, ties(whole.point)]))
 
 
 def _either(first: Formula, second: Formula, region: Region, groups: Sequence[sp.Expr]) -> Formula:
     """One condition if two neighbours make one: `x < 1 or x = 1`, `0 < x < 1 or 1 <= x < 2`."""
     either = any_of([first, second])
     bounds = [part for side in (first, second) for part in conjuncts(side)]
-    closed = [Sign(part.expression, part.allowed | logic.ZERO) for part in bounds if isinstance(part, Sign)]
+    closed = [_closed(part) for part in bounds if isinstance(part, Sign)]
     inside = region.given(either)
     hull = all_of(part for part in bounds + closed if inside.proves(part))
     return simplify(hull if region.given(hull).proves(either) else either, region, groups)

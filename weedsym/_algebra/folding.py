@@ -10,7 +10,7 @@ import sympy as sp
 
 from weedsym._algebra.trees import by_name, equal, nodes, size, substitute, symbols_in
 
-LONGEST_UNFOLDED = 30_000
+_LONGEST_UNFOLDED = 30_000
 
 
 class _Body(sp.Atom):
@@ -60,7 +60,7 @@ class Folded(sp.Expr):
 
 
 def fold(expression: sp.Expr) -> sp.Expr:
-    if size(expression) <= LONGEST_UNFOLDED or not symbols_in(expression):
+    if size(expression) <= _LONGEST_UNFOLDED or not symbols_in(expression):
         return expression
     return Folded(_Body(expression), *by_name(symbols_in(expression)))
 

@@ -7,7 +7,7 @@ FLINT's own Buchberger cannot be interrupted, so the loop is here and only the d
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 from operator import add, le, mul, sub
 
@@ -19,7 +19,7 @@ from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.rings import Poly, exact
 from weedsym._algebra.roots import real_roots
 
-MOST_SOLUTIONS = 100
+_MOST_SOLUTIONS = 100
 _MOST_POLYNOMIALS = 200
 _MOST_BITS = 20_000
 _MOST_TERMS = 2_000
@@ -70,7 +70,7 @@ def _remainder(poly: Poly, basis: Sequence[Poly]) -> Poly:
 
 
 def _small(poly: Poly) -> Poly:
-    if len(poly) > _MOST_TERMS or poly.total_degree() > MOST_SOLUTIONS:
+    if len(poly) > _MOST_TERMS or poly.total_degree() > _MOST_SOLUTIONS:
         raise GaveUp("a Gröbner basis grew too large")
     return poly
 
@@ -118,8 +118,8 @@ def _multiplications(basis: Sequence[Poly]) -> list[fmpq_mat]:
             higher = tuple(map(add, monomial, step))
             if higher not in standard and not any(_divides(lead, higher) for lead in leads):
                 standard.append(higher)
-        if len(standard) > MOST_SOLUTIONS:
-            raise GaveUp(f"a polynomial system has more than {MOST_SOLUTIONS} complex solutions")
+        if len(standard) > _MOST_SOLUTIONS:
+            raise GaveUp(f"a polynomial system has more than {_MOST_SOLUTIONS} complex solutions")
     images = [[_remainder(x * context.term(1, monomial), basis) for monomial in standard] for x in context.gens()]
     return [fmpq_mat([[image[monomial] for monomial in standard] for image in row]) for row in images]
 
@@ -149,20 +149,20 @@ def _paired(
     values: Sequence[Sequence[sp.Expr]], polys: Sequence[Poly], weights: Sequence[int], sums: Sequence[sp.Expr]
 ) -> list[tuple[sp.Expr, ...]]:
     """Rule out combinations of the values until only as many are left as there are real solutions."""
-    left, precision = itertools.product(*values), 64
+    left: Iterable[tuple[sp.Expr, ...]] = itertools.product(*values)
+    precision = 64
     while True:
         with ctx.workprec(precision):
             value, kept = evaluator({}), []
             for point in left:
                 balls = [arb(value(number)) for number in point]
                 total = sum(map(mul, balls, weights), arb(0))
-                if any(total.overlaps(arb(value(other))) for other in sums) and all(
-                    _may_vanish(p, balls) for p in polys
-                ):
+                fits_a_sum = any(total.overlaps(arb(value(other))) for other in sums)
+                if fits_a_sum and all(_may_vanish(poly, balls) for poly in polys):
                     kept.append(point)
         if len(kept) <= len(sums):
             return kept
-        left, precision = iter(kept), 2 * precision  # type: ignore[assignment]
+        left, precision = kept, 2 * precision
 
 
 def _may_vanish(poly: Poly, balls: Sequence[arb]) -> bool:

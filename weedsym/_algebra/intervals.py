@@ -19,7 +19,7 @@ from weedsym._algebra.trees import derivative, symbols_in
 Interval: TypeAlias = tuple[float, float]
 
 INF = math.inf
-WHOLE: Interval = (-INF, INF)
+_WHOLE: Interval = (-INF, INF)
 _RISING = {sp.exp: "exp", sp.sinh: "sinh", sp.tanh: "tanh", sp.atan: "atan", sp.erf: "erf"}
 _BY_BALL = {sp.sin: "sin", sp.cos: "cos", sp.tan: "tan", sp.asin: "asin", sp.acos: "acos", sp.gamma: "gamma"}
 _PAST_OVERFLOW = 800.0
@@ -39,7 +39,7 @@ def _up(x: float) -> float:
 
 def from_ball(ball: arb) -> Interval:
     if not ball.is_finite():
-        return WHOLE
+        return _WHOLE
     low, high = _down(float(ball.lower())), _up(float(ball.upper()))
     return (max(low, 0.0) if ball >= 0 else low, min(high, 0.0) if ball <= 0 else high)
 
@@ -73,7 +73,7 @@ def _multiply(a: Interval, b: Interval) -> Interval:
 def _reciprocal(a: Interval) -> Interval:
     low, high = a
     if low < 0 < high or low == high == 0:
-        return WHOLE
+        return _WHOLE
     if high <= 0:
         low, high = _reciprocal((-high, -low))
         return -high, -low
@@ -115,7 +115,7 @@ def _constant(number: sp.Expr) -> Interval:
     if number.is_Integer and abs(number) < 2**53:
         return float(number), float(number)
     ends = bounds(number, bits=60)
-    return from_ball(arb.union(*(arb(int(end.p)) / int(end.q) for end in ends))) if ends else WHOLE
+    return from_ball(arb.union(*(arb(int(end.p)) / int(end.q) for end in ends))) if ends else _WHOLE
 
 
 class Ranges:
@@ -145,7 +145,7 @@ class Ranges:
                 with suppress(Nowhere):
                     inner = _Plain(self.box)
                     inner(node)
-                    slope = inner(_elasticity(node, x)) if inner.smooth else WHOLE
+                    slope = inner(_elasticity(node, x)) if inner.smooth else _WHOLE
                     if inner.smooth and (slope[0] > 0 if low == 0 else slope[1] < 0):
                         end = Ranges({**self.box, x: _point(high if low == 0 else low)})(node)
                         return max(found[0], min(end[0], 0.0)), min(found[1], max(end[1], 0.0))
@@ -164,7 +164,7 @@ class Ranges:
         return _rising("log", (max(low, 0.0), max(high, _up(0.0))))
 
     def by_ball(self, node: sp.Expr) -> Interval:
-        found = WHOLE
+        found = _WHOLE
         if node.func in _BY_BALL and is_bounded(argument := self(node.args[0])):
             found = from_ball(getattr(to_ball(argument), _BY_BALL[node.func])())
         if isinstance(node, sp.sin | sp.cos):

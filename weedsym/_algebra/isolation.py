@@ -22,8 +22,8 @@ from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import NONZERO, ZERO, Formula, Signs
 from weedsym._algebra.trees import derivative, is_finite, nodes, substitute, symbols_in
 
-MOST_BOXES = 3_000  # For each unknown.
-MOST_ROOTS = 50
+_MOST_BOXES = 3_000  # For each unknown.
+_MOST_ROOTS = 50
 _MOST_TERMS = 16
 _MOST_MULTIPLICITY = 6
 _NARROWEST = 1e-10
@@ -57,7 +57,7 @@ class Search:
     def roots(self, most_boxes: int | None = None) -> Iterator[Root]:
         # Shallow boxes first, so that one hard place does not use up the count.
         pending, count = [(0, self._start)], 0
-        while pending and count < (most_boxes or MOST_BOXES * len(self._start)) and len(self._found) < MOST_ROOTS:
+        while pending and count < (most_boxes or _MOST_BOXES * len(self._start)) and len(self._found) < _MOST_ROOTS:
             (depth, box), known, count = heapq.heappop(pending), len(self._found), count + 1
             for part in self._examine(box):
                 heapq.heappush(pending, (depth + 1, part))
@@ -71,8 +71,8 @@ class Search:
             return ""
         left = tuple((min(s[0] for s in sides), max(s[1] for s in sides)) for sides in zip(*self._open, strict=True))
         whole = f"an interval search of {self._said(self._start)}"
-        if len(self._found) >= MOST_ROOTS:
-            return f"{whole} stopped at {MOST_ROOTS} roots, and there may be more in {self._said(left)}"
+        if len(self._found) >= _MOST_ROOTS:
+            return f"{whole} stopped at {_MOST_ROOTS} roots, and there may be more in {self._said(left)}"
         cause = "a repeated root or a curve of roots" if all(map(is_bounded, left)) else "more roots"
         return f"{whole} could not rule out {cause} in {self._said(left)}"
 
@@ -94,12 +94,8 @@ class Search:
     def _from_edges(self, side: sp.Expr, edges: tuple[sp.Symbol, ...]) -> Iterator[_Slope]:
         """If f vanishes with x, which is positive, then f = x*f'(u) for some u between 0 and x."""
         for x, (low, _) in zip(self.system.unknowns, self._start, strict=True):
-            if (
-                x in self._nonzero
-                and low == 0
-                and x in symbols_in(side)
-                and _vanishes(substitute(side, {x: sp.S.Zero}))
-            ):
+            is_positive = x in self._nonzero and low == 0
+            if is_positive and x in symbols_in(side) and _vanishes(substitute(side, {x: sp.S.Zero})):
                 slope = derivative(side, x)
                 here = _Slope((*edges, x), (side,), [(slope, []), *self._scaled(slope)])
                 yield here
@@ -221,10 +217,10 @@ def _width(side: Interval) -> float:
         return 3.0
     if far < 1 / _FARTHEST or near > _FARTHEST:
         return 0.0
+    if near == 0 and far == INF:
+        return 2.0
     if near == 0 or far == INF:
-        return (
-            2.0 if near == 0 and far == INF else 1 / (1 + max(-math.log(far) if near == 0 else math.log(near), 0) / 8)
-        )
+        return 1 / (1 + max(-math.log(far) if near == 0 else math.log(near), 0) / 8)
     return (far - near) / far
 
 
@@ -276,11 +272,11 @@ def _as_numbers(system: System, box: Box) -> Root:
     exact = {x: value for x, value in zip(system.unknowns, near, strict=True) if value is not None}
     sides = [substitute(side, exact) for side in system.equations]
     rest = System(
-        tuple(side for side in sides if side.free_symbols or signs_at(side, {}) != ZERO),
+        tuple(side for side in sides if symbols_in(side) or signs_at(side, {}) != ZERO),
         tuple(x for x in system.unknowns if x not in exact),
     )
     part = tuple(side for x, side in zip(system.unknowns, box, strict=True) if x not in exact)
-    square = len(rest.equations) == len(part) and is_finite(sp.Tuple(*sides))
+    square = len(rest.equations) == len(part) and all(map(is_finite, sides))
     if not (exact and square and (not part or holds_one_root(rest, part))):
         exact, rest, part = {}, system, box
     return tuple(

@@ -114,9 +114,6 @@ class IsolatedNumber(RootNumber):
     def _hashable_content(self) -> tuple[Any, ...]:
         return self.box, self.position, sp.Tuple(*self.system.equations, *self.system.unknowns)
 
-    def _sympyrepr(self, printer: Any) -> str:
-        return f"IsolatedNumber{self.__getnewargs__()}"
-
     @property
     def equations(self) -> tuple[sp.Expr, ...]:
         root = {x: IsolatedNumber(self.system, self.box, k) for k, x in enumerate(self.system.unknowns)}

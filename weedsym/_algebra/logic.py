@@ -23,8 +23,8 @@ NEGATIVE, ZERO, POSITIVE = frozenset([-1]), frozenset([0]), frozenset([1])
 NONNEGATIVE, NONPOSITIVE, NONZERO = ZERO | POSITIVE, ZERO | NEGATIVE, NEGATIVE | POSITIVE
 ANY_SIGN = NONZERO | ZERO
 
-RELATIONS = {POSITIVE: sp.Gt, NONNEGATIVE: sp.Ge, NEGATIVE: sp.Lt, NONPOSITIVE: sp.Le, ZERO: sp.Eq, NONZERO: sp.Ne}
-_ALLOWED = {relation: signs for signs, relation in RELATIONS.items()}
+_RELATIONS = {POSITIVE: sp.Gt, NONNEGATIVE: sp.Ge, NEGATIVE: sp.Lt, NONPOSITIVE: sp.Le, ZERO: sp.Eq, NONZERO: sp.Ne}
+_ALLOWED = {relation: signs for signs, relation in _RELATIONS.items()}
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,11 @@ def nonzero(expression: sp.Expr) -> Formula:
     return has_sign(expression, NONZERO)
 
 
+def ties(values: Mapping[sp.Symbol, sp.Expr]) -> Formula:
+    """That each symbol has its value."""
+    return all_of(zero(symbol - value) for symbol, value in values.items())
+
+
 def negation(formula: Formula) -> Formula:
     if isinstance(formula, Sign):
         return has_sign(formula.expression, ANY_SIGN - formula.allowed)
@@ -121,8 +126,12 @@ def atoms(formula: Formula) -> Iterator[Sign]:
             yield from atoms(part)
 
 
+def sides(formula: Formula) -> list[sp.Expr]:
+    return [atom.expression for atom in atoms(formula)]
+
+
 def symbols_of(formula: Formula) -> frozenset[sp.Symbol]:
-    return frozenset().union(*(symbols_in(atom.expression) for atom in atoms(formula)))
+    return frozenset().union(*map(symbols_in, sides(formula)))
 
 
 def map_atoms(formula: Formula, change: Callable[[Sign], Formula]) -> Formula:
@@ -255,5 +264,5 @@ def to_sympy(formula: Formula) -> boolalg.Boolean:
     left = sp.Add(*[term for term in terms if not term.could_extract_minus_sign()])
     right = sp.Add(*[-term for term in terms if term.could_extract_minus_sign()])
     if not symbols_in(left) or (right.is_Symbol and not left.is_Symbol):
-        return RELATIONS[flipped(formula.allowed)](right, left, evaluate=False)
-    return RELATIONS[formula.allowed](left, right, evaluate=False)
+        return _RELATIONS[flipped(formula.allowed)](right, left, evaluate=False)
+    return _RELATIONS[formula.allowed](left, right, evaluate=False)

@@ -16,7 +16,7 @@ def pieces(
 ) -> Iterator[tuple[Sequence[sp.Expr], Formula]]:
     """Each set of smooth equations, with the part of the condition on which it applies."""
     # Outermost first, since what stands in one branch need not have a value in the others.
-    parts = nodes(*equations, *(atom.expression for atom in logic.atoms(condition)))
+    parts = nodes(*equations, *logic.sides(condition))
     kink = next((node for node in parts if isinstance(node, KINKS) and symbols_in(node) & set(unknowns)), None)
     if kink is None:
         yield equations, condition

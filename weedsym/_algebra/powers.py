@@ -4,16 +4,16 @@ Each rule needs a positive base, so each asks `signs` first. A power of a positi
 becomes a product of exp(term), where a term may hold the logarithm of one factor.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import product
 
 import sympy as sp
 
 from weedsym._algebra import logic
-from weedsym._algebra.logic import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Formula, Signs, all_of, atoms
+from weedsym._algebra.logic import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Formula, Signs, all_of
 from weedsym._algebra.rings import leaves, rational, ring_of
-from weedsym._algebra.trees import rebuild
+from weedsym._algebra.trees import nodes, rebuild
 
 Oracle = Callable[[sp.Expr], Signs]
 KINKS = (sp.Piecewise, sp.Abs, sp.Max, sp.Min)
@@ -24,7 +24,7 @@ def is_rational(expression: sp.Expr) -> bool:
 
 
 def is_rational_formula(formula: Formula) -> bool:
-    return all(is_rational(atom.expression) for atom in atoms(formula))
+    return all(map(is_rational, logic.sides(formula)))
 
 
 def cases(kink: sp.Expr) -> Iterator[tuple[sp.Expr, Formula]]:
@@ -37,6 +37,21 @@ def cases(kink: sp.Expr) -> Iterator[tuple[sp.Expr, Formula]]:
     for k, value in enumerate(options):
         beaten = [logic.positive(side * (value - other)) for other in options[:k]]
         yield value, all_of([*beaten, *(logic.nonnegative(side * (value - other)) for other in options[k + 1 :])])
+
+
+def power_of_zero(node: sp.Basic) -> list[tuple[sp.Expr, Formula]]:
+    """The cases of 0**n, which is 0 or 1 by the sign of n, or has no value. SymPy writes 0**-n as zoo**n."""
+    if not node.is_Pow or node.base not in (0, sp.zoo):
+        return []
+    exponent = node.exp if node.base == 0 else -node.exp
+    return [(sp.S.Zero, logic.positive(exponent)), (sp.S.One, logic.zero(exponent))]
+
+
+def bases_that_may_vanish(expressions: Iterable[sp.Expr], signs: Oracle) -> Iterator[sp.Symbol]:
+    """Each symbol under a real power that may be zero, where the laws of powers fail, but is not negative."""
+    for node in nodes(*(expression for expression in expressions if not is_rational(expression))):
+        if node.is_Pow and not node.exp.is_Integer:
+            yield from (part for part in sp.Mul.make_args(node.base) if part.is_Symbol and signs(part) == NONNEGATIVE)
 
 
 def normal_form(expression: sp.Expr, signs: Oracle) -> sp.Expr:

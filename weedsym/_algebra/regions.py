@@ -17,9 +17,9 @@ from weedsym._algebra.clouds import Cloud
 from weedsym._algebra.enclosures import Point, holds_at, is_identically_zero, signs_at
 from weedsym._algebra.facts import facts
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.logic import ANY_SIGN, FALSE, AnyOf, Formula, Sign, Signs, all_of, atoms, conjuncts
+from weedsym._algebra.logic import ANY_SIGN, FALSE, AnyOf, Formula, Sign, Signs, all_of, conjuncts
 from weedsym._algebra.orthant import Chart
-from weedsym._algebra.powers import is_rational, is_rational_formula, normal_form, same_sign
+from weedsym._algebra.powers import bases_that_may_vanish, is_rational, is_rational_formula, normal_form, same_sign
 from weedsym._algebra.rings import Ring, leaves, ring_of
 from weedsym._algebra.roots import definitions
 from weedsym._algebra.sampling import chart_points, points_on_an_equation
@@ -110,7 +110,7 @@ class Region:
             if not leaf.is_Symbol and leaf not in seen:
                 seen.add(leaf)
                 found.append(facts(leaf, self._rational_part.signs))
-                inner = {part for atom in atoms(found[-1]) for part in leaves(atom.expression)}
+                inner = set().union(*map(leaves, logic.sides(found[-1])))
                 # What stands in one branch of a Piecewise need not have a value in the others.
                 pending += [] if isinstance(leaf, sp.Piecewise) else sorted(inner, key=sp.default_sort_key)
         return all_of(found)
@@ -205,7 +205,7 @@ class Region:
 
     def search(self, effort: Effort = THOROUGH) -> Finding:
         try:
-            if (base := self._base_that_may_vanish()) is not None:
+            for base in bases_that_may_vanish(logic.sides(self.condition), self._rational_part.signs):
                 return self._search_by_cases(base, effort)
             finding = self._search_whole(effort)
         except GaveUp as reason:
@@ -238,16 +238,6 @@ class Region:
             return Unknown(OUT_OF_REACH, answer)
         return Unknown("neither the coefficient test nor z3 could settle it")
 
-    def _base_that_may_vanish(self) -> sp.Symbol | None:
-        """A symbol x under a real power, where x = 0 is possible and the laws of powers fail."""
-        expressions = [atom.expression for atom in atoms(self.condition) if not is_rational(atom.expression)]
-        for node in nodes(*expressions):
-            if node.is_Pow and not node.exp.is_Integer:
-                for part in sp.Mul.make_args(node.base):
-                    if part.is_Symbol and self._rational_part.signs(part) == logic.NONNEGATIVE:
-                        return part
-        return None
-
     def _search_by_cases(self, base: sp.Symbol, effort: Effort) -> Finding:
         at_zero = replaced(self.condition, {base: sp.S.Zero}, self._rational_part.signs)
         findings = []
@@ -276,13 +266,11 @@ class Region:
             if isinstance(finding, Empty):
                 proofs.append(finding)
                 continue
-            if isinstance(finding, Witness):
-                points, further = [finding.point], splits(condition, case.signs, {})
-            elif finding.near is None:
+            if isinstance(finding, Unknown) and finding.near is None:
                 return None
-            else:
-                further = splits(condition, case.signs, finding.near)
-                points = [] if further else points_on_an_equation(condition, finding.near, case.signs)
+            near = finding.point if isinstance(finding, Witness) else finding.near or {}
+            further = splits(condition, case.signs, near)
+            points = itertools.chain([near], () if further else points_on_an_equation(condition, near, case.signs))
             for point in points:
                 if self.contains(whole := {x: point.get(bare[x], sp.S.One) for x in by_name(self._symbols)}):
                     return Witness(whole)
@@ -309,7 +297,7 @@ def _rational_conjuncts(formula: Formula) -> Formula:
 
 def _ring(formula: Formula, *also: sp.Expr) -> Ring:
     closed = sum(atom.allowed in (logic.NONNEGATIVE, logic.NONPOSITIVE) for atom in _hypotheses(formula))
-    return ring_of([*(atom.expression for atom in atoms(formula)), *also], spare=closed // 2)
+    return ring_of([*logic.sides(formula), *also], spare=closed // 2)
 
 
 def _hypotheses(formula: Formula) -> list[Sign]:

@@ -20,18 +20,18 @@ Fraction: TypeAlias = tuple[Poly, Poly]
 Factors: TypeAlias = list[tuple[Poly, int]]
 Product: TypeAlias = tuple[fmpq, Factors]
 
-MOST_TERMS = 100_000
-MOST_PRODUCTS = 20_000_000
-MOST_DEGREE = 2_000
-MOST_TERMS_TO_FACTOR = 5_000
-MOST_DEGREE_TO_FACTOR = 200
+_MOST_TERMS = 100_000
+_MOST_PRODUCTS = 20_000_000
+_MOST_DEGREE = 2_000
+_MOST_TERMS_TO_FACTOR = 5_000
+_MOST_DEGREE_TO_FACTOR = 200
 _FEW_PRODUCTS = 1_000
 _MOST_WORK_TO_FACTOR = 10_000  # Terms, times variables, times the words in a coefficient.
 _MOST_WORK_FOR_GCD = 50_000  # Terms, times the square of those words.
 _MOST_AREA_FOR_GCD = 20_000  # The product of the two highest degrees: FLINT works on dense images in two variables.
 _MOST_TERMS_TO_REMEMBER = 100
 _MOST_REMEMBERED = 1 << 15
-_factored: dict[tuple[int, str], tuple[fmpq, Factors]] = {}
+_factored: dict[tuple[int, str], Product] = {}
 
 
 def exact(number: sp.Rational) -> fmpq:
@@ -44,22 +44,22 @@ def rational(number: fmpq) -> sp.Rational:
 
 def multiply(first: Poly, second: Poly) -> Poly:
     products = len(first) * len(second)
-    if products > MOST_TERMS * 20:
+    if products > _MOST_TERMS * 20:
         # Sparse factors give one term for each product, so bound the answer by its degrees too.
         room = math.prod(int(a + b + 1) for a, b in zip(first.degrees(), second.degrees(), strict=True))
-        if products > MOST_PRODUCTS or room > MOST_TERMS * 20:
-            raise GaveUp(f"a polynomial grew past {MOST_TERMS:,} terms")
-    if products > _FEW_PRODUCTS and products * _words(first) * _words(second) > MOST_PRODUCTS:
+        if products > _MOST_PRODUCTS or room > _MOST_TERMS * 20:
+            raise GaveUp(f"a polynomial grew past {_MOST_TERMS:,} terms")
+    if products > _FEW_PRODUCTS and products * _words(first) * _words(second) > _MOST_PRODUCTS:
         raise GaveUp("a polynomial's coefficients grew too long")
     product = first * second
-    if len(product) > MOST_TERMS:
-        raise GaveUp(f"a polynomial grew past {MOST_TERMS:,} terms")
+    if len(product) > _MOST_TERMS:
+        raise GaveUp(f"a polynomial grew past {_MOST_TERMS:,} terms")
     return product
 
 
 def power(base: Poly, exponent: int) -> Poly:
-    if exponent * max(base.total_degree(), 1) > MOST_DEGREE:
-        raise GaveUp(f"a polynomial grew past degree {MOST_DEGREE:,}")
+    if exponent * max(base.total_degree(), 1) > _MOST_DEGREE:
+        raise GaveUp(f"a polynomial grew past degree {_MOST_DEGREE:,}")
     if exponent <= 1 or len(base) <= 1:
         return base**exponent
     half = power(base, exponent // 2)
@@ -104,7 +104,7 @@ def add(first: Fraction, second: Fraction) -> Fraction:
     return multiply(a, d / common) + multiply(c, b / common), multiply(b, d / common)
 
 
-def factor(poly: Poly) -> tuple[fmpq, Factors]:
+def factor(poly: Poly) -> Product:
     """The constant and the factors. One that might take FLINT long is not split to the end."""
     if len(poly) <= _MOST_TERMS_TO_REMEMBER:
         key = poly.context().nvars(), str(poly)  # FLINT's polynomials cannot be hashed, but their text can.
@@ -116,8 +116,8 @@ def factor(poly: Poly) -> tuple[fmpq, Factors]:
     return _factor(poly)
 
 
-def _factor(poly: Poly) -> tuple[fmpq, Factors]:
-    if len(poly) <= MOST_TERMS_TO_FACTOR and poly.total_degree() <= MOST_DEGREE_TO_FACTOR:
+def _factor(poly: Poly) -> Product:
+    if len(poly) <= _MOST_TERMS_TO_FACTOR and poly.total_degree() <= _MOST_DEGREE_TO_FACTOR:
         constant, factors = _flint_factor(poly)
         if len(factors) == 1:
             return constant, [(factors[0][0], int(factors[0][1]))]
@@ -130,7 +130,7 @@ def _factor(poly: Poly) -> tuple[fmpq, Factors]:
     return lead, [(f, int(k)) for f, k in monomial.factor()[1]] + own
 
 
-def _flint_factor(poly: Poly) -> tuple[fmpq, Factors]:
+def _flint_factor(poly: Poly) -> Product:
     """What is linear in some variable is irreducible but for its content, which one gcd finds far sooner."""
     if poly.is_constant():
         return (poly.leading_coefficient() if len(poly) else fmpq(0)), []
@@ -218,7 +218,7 @@ class Ring:
         self.one: Poly = self.context.constant(1)
         self._slots = {key: (index, steps[key]) for index, key in enumerate(keys)}
         self._fractions: dict[sp.Expr, Fraction] = {}
-        self._factored: dict[sp.Expr, tuple[fmpq, Factors]] = {}
+        self._factored: dict[sp.Expr, Product] = {}
 
     def fraction(self, expression: sp.Expr) -> Fraction:
         if expression not in self._fractions:
@@ -243,12 +243,18 @@ class Ring:
             top, bottom = bottom, top
         return lowest_terms(power(top, abs(exponent)), power(bottom, abs(exponent)))
 
-    def factored(self, expression: sp.Expr) -> tuple[fmpq, Factors]:
+    def factored(self, expression: sp.Expr) -> Product:
         """The constant and the factors; those of the denominator have negative powers."""
         if expression not in self._factored:
             (above, tops), (below, bottoms) = map(factor, self.fraction(expression))
             self._factored[expression] = above / below, tops + [(f, -k) for f, k in bottoms]
         return self._factored[expression]
+
+    def vanishing(self, index: int) -> Poly:
+        """What is zero by the definition of a generator that is a radical."""
+        base, exponent = self.generators[index].args
+        top, bottom = (power(side, int(exponent.p)) for side in self.fraction(base))
+        return bottom * self.context.gen(index) ** int(exponent.q) - top
 
     def expression(self, poly: Poly, generators: Sequence[sp.Expr] | None = None) -> sp.Expr:
         """The polynomial as a sum of monomials."""

@@ -31,13 +31,8 @@ class AlgebraicNumber(RootNumber):
         number.weights, number.position = weights, position
         return number
 
-    def _hashable_content(self) -> tuple[Any, ...]:
+    def __getnewargs__(self) -> tuple[tuple[int, ...], int]:
         return self.weights, self.position
-
-    __getnewargs__ = _hashable_content
-
-    def _sympyrepr(self, printer: Any) -> str:
-        return f"AlgebraicNumber{self._hashable_content()}"
 
     def enclosure(self) -> arb:
         return narrowed(self.weights, self.position, ctx.prec)

@@ -13,7 +13,6 @@ import sympy as sp
 from flint import fmpq_poly
 
 from weedsym._algebra import logic
-from weedsym._algebra.algebraic import exact_roots
 from weedsym._algebra.conditions import at_quadratic_root, length, simplify
 from weedsym._algebra.elimination import Branch, Eliminator
 from weedsym._algebra.enclosures import Point, as_number, holds_at
@@ -96,7 +95,7 @@ class Solver:
             yield from (self._at_numbers(branch, {bound[0]: root}) for root in roots)
         elif len(weights) == 3 and self._prefers_radicals(branch, weights):
             yield from self._quadratic(branch, weights)
-        elif branch.is_numeric and (exact := _exactly(branch)) is not None:
+        elif (exact := branch.exact_roots()) is not None:
             yield from (self._at_numbers(branch, dict(zip(bound, root, strict=True))) for root in exact)
         elif branch.is_numeric and len(bound) <= len(branch.equations):
             yield from self._isolated(branch)
@@ -133,10 +132,9 @@ class Solver:
     def _at_numbers(self, branch: Branch, at: Mapping[sp.Symbol, sp.Expr]) -> Solution:
         free = tuple(unknown for unknown in branch.unknowns if unknown not in at)
         exists = simplify(logic.at(branch.condition, at), self._with_free(branch) if free else self.region, self.groups)
-        here = [logic.zero(unknown - root) for unknown, root in at.items()]
         if exists not in (TRUE, FALSE) and not logic.symbols_of(exists):
             self._doubt("a root could not be told from the edge of the region")
-        return Solution(_point(branch, at), exists, all_of([branch.history, *here]), free=free)
+        return Solution(_point(branch, at), exists, all_of([branch.history, logic.ties(at)]), free=free)
 
     def _isolated(self, branch: Branch) -> Iterator[Solution]:
         """Equations beyond one for each unknown only select among the roots of the others."""
@@ -165,13 +163,12 @@ class Solver:
                 # After a negative constant, one coefficient may have either sign.
                 rest = rest[next((k for k, w in enumerate(rest) if 1 in self.region.signs(w)), 0) :]
                 rest = rest[1:] if len(rest) > 1 and -1 in self.region.signs(rest[0]) else rest
-            if all(self.region.proves(logic.nonnegative(weight)) for weight in rest):  # noqa: SIM102
-                if self.region.proves(positive(sp.Add(*rest))):
-                    return logic.has_sign(-first, admissible)
+            if all(map(self.region.proves, [*map(logic.nonnegative, rest), positive(sp.Add(*rest))])):
+                return logic.has_sign(-first, admissible)
             # With no root unless the constant is negative, a quadratic has one exactly then.
-            if len(weights) == 3 and admissible == POSITIVE and self.region.proves(positive(rest[-1])):  # noqa: SIM102
-                if self.region.given(logic.nonnegative(first)).proves(logic.nonnegative(turn * weights[1])):
-                    return positive(-first)
+            opens_up = len(weights) == 3 and admissible == POSITIVE and self.region.proves(positive(rest[-1]))
+            if opens_up and self.region.given(logic.nonnegative(first)).proves(logic.nonnegative(turn * weights[1])):
+                return positive(-first)
         return None
 
     def _prefers_radicals(self, branch: Branch, weights: Sequence[sp.Expr]) -> bool:
@@ -279,12 +276,6 @@ def _rational_case(weights: Sequence[sp.Expr]) -> list[sp.Expr] | None:
     if weights and all(weight.is_Rational for weight in weights):
         with suppress(GaveUp):
             return real_roots(fmpq_poly([int(weight) for weight in weights]))
-    return None
-
-
-def _exactly(branch: Branch) -> list[tuple[sp.Expr, ...]] | None:
-    with suppress(GaveUp):
-        return exact_roots(branch.equations, branch.bound)
     return None
 
 

@@ -12,7 +12,15 @@ from weedsym._algebra import logic
 from weedsym._algebra.enclosures import bounds
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import NEGATIVE, POSITIVE, AnyOf, Formula, Sign, all_of, conjuncts, has_sign
-from weedsym._algebra.powers import KINKS, Oracle, cases, is_rational_formula, may_lose_a_value, normal_form
+from weedsym._algebra.powers import (
+    KINKS,
+    Oracle,
+    cases,
+    is_rational_formula,
+    may_lose_a_value,
+    normal_form,
+    power_of_zero,
+)
 from weedsym._algebra.rings import ring_of
 from weedsym._algebra.trees import is_finite, nodes, rebuild, size, substitute
 
@@ -48,7 +56,7 @@ def splits(condition: Formula, signs: Oracle, near: Mapping[sp.Expr, sp.Expr]) -
 
 def replaced(condition: Formula, values: Mapping[sp.Expr, sp.Expr], signs: Oracle) -> Formula:
     """`logic.at`, for a proof: it holds wherever the condition does and the parts have these values."""
-    powers = [x for x in nodes(*(atom.expression for atom in logic.atoms(condition))) if x.is_Pow]
+    powers = [x for x in nodes(*logic.sides(condition)) if x.is_Pow]
     with suppress(TypeError):  # SymPy refuses to compare what has no real value.
         if not any(may_lose_a_value(x, substitute(x.base, values), substitute(x.exp, values), signs) for x in powers):
             return logic.at(condition, values)
@@ -65,20 +73,11 @@ def _plainer(node: sp.Expr, signs: Oracle) -> list[tuple[sp.Expr, Formula]]:
     if isinstance(node, sp.floor):
         whole = sp.Add(*[term for term in sp.Add.make_args(node.args[0]) if term.is_integer])
         return [(whole + rebuild(sp.floor, node.args[0] - whole), logic.TRUE)] if whole != 0 else []
-    if not node.is_Pow or node.exp.is_Integer:
-        return []
-    if node.base in (0, sp.zoo):
-        return power_of_zero(node)
-    terms = sp.Add.make_args(node.exp)
-    if not node.base.is_Number and all(term.is_integer for term in terms) and signs(node.base) == NEGATIVE:
-        return [(sp.Mul(*[(-1) ** term for term in terms]) * (-node.base) ** node.exp, logic.TRUE)]
-    return []
-
-
-def power_of_zero(node: sp.Pow) -> list[tuple[sp.Expr, Formula]]:
-    """0**n is 0 or 1 by the sign of n, or has no value. SymPy writes 0**-n as zoo**n."""
-    exponent = node.exp if node.base == 0 else -node.exp
-    return [(sp.S.Zero, logic.positive(exponent)), (sp.S.One, logic.zero(exponent))]
+    if node.is_Pow and not node.exp.is_Integer and not node.base.is_number:
+        terms = sp.Add.make_args(node.exp)
+        if all(term.is_integer for term in terms) and signs(node.base) == NEGATIVE:
+            return [(sp.Mul(*[(-1) ** term for term in terms]) * (-node.base) ** node.exp, logic.TRUE)]
+    return power_of_zero(node)
 
 
 def _by_sign_of_a_base(condition: Formula, parts: list[sp.Expr], signs: Oracle) -> list[Formula]:
