@@ -257,9 +257,11 @@ def test_a_cosine_inside_a_hyperbolic_function_loses_no_root():
     assert sp.flatten(found) == pytest.approx([first, 2 * math.pi - first])
 
 
-def test_the_range_of_a_logarithm_allows_for_its_base():
-    low, high = Ranges({x: (4.0, 4.0)})(sp.log(x, 2, evaluate=False))
-    assert low <= 2 <= high
+def test_a_range_allows_for_the_base_of_a_logarithm_and_for_a_whole_exponent():
+    n = sp.Symbol("n", integer=True)
+    for expression, value in (sp.log(x, 2, evaluate=False), 2), ((x - 7) ** n, -27):
+        low, high = Ranges({x: (4.0, 4.0), n: (3.0, 3.0)})(expression)
+        assert low <= value <= high
 
 
 def test_a_power_with_a_minus_in_its_exponent_may_vanish_at_zero():

@@ -156,6 +156,11 @@ class Ranges:
         self.smooth &= count > 0 or not low < 0 < high
         return _whole_power((low, high), count)
 
+    def power(self, node: sp.Pow) -> Interval:
+        if node.exp.is_integer and self(node.base)[0] < 0:  # Such as (-2)**floor(x), which is real.
+            return self.by_ball(node)
+        return _rising("exp", _multiply(self(node.exp), self.logarithm(node.base)))
+
     def logarithm(self, argument: sp.Expr) -> Interval:
         low, high = self(argument)
         if high < 0:
@@ -193,7 +198,7 @@ def _rule(node: sp.Expr) -> Callable[[Ranges], Interval]:
         count = int(node.exp)
         return lambda ranges: ranges.whole_power(parts[0], count)
     if node.is_Pow:
-        return lambda ranges: _rising("exp", _multiply(ranges(parts[1]), ranges.logarithm(parts[0])))
+        return lambda ranges: ranges.power(node)
     if isinstance(node, sp.log) and len(parts) == 1:
         return lambda ranges: ranges.logarithm(parts[0])
     if isinstance(node, sp.cosh):
