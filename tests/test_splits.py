@@ -69,6 +69,7 @@ def test_a_claim_that_fails_at_one_place_is_refuted_there(claim, name, value):
     [
         ("log(u) <= u - 1", "u = 0", "u > 0"),
         ("sqrt(x)^2 = x", "x = -1", "x >= 0"),
+        ("log(u)/log(u) = 1", "u = 0", "u > 0"),
         ("sqrt(log(p)) >= 0", "p = 1/2", "log(p) >= 0"),
     ],
 )

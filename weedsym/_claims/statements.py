@@ -80,15 +80,15 @@ def confirmation(
 
 def _where_not_real(real: Formula, sides: Sequence[sp.Expr], setting: Setting) -> Line:
     """A checked point at which it is not real, and the hypothesis that would leave such points out."""
+    wholly_real = all_of([*map(logic.is_real, sides), setting.cancelled.real])
     # The claim's own setting keeps to the points where it has a value.
-    everywhere = Setting(setting.model, setting.given, setting.symbols)
-    finding = everywhere.find(all_of([negation(real), setting.cancelled.finite]))
+    everywhere = Setting(setting.model, setting.given, setting.symbols | symbols_of(wholly_real))
+    finding = everywhere.find(all_of([negation(wholly_real), negation(real)]))
     if not isinstance(finding, Witness):
         return ()
     if not symbols_of(real):
         return (" is not real.",)
-    parts = logic.conjuncts(all_of([*map(logic.is_real, sides), setting.cancelled.real]))
-    needed = all_of(part for part in parts if not setting.region.proves(part))
+    needed = all_of(part for part in logic.conjuncts(wholly_real) if not setting.region.proves(part))
     needed = min(needed, simplify(needed, setting.region), key=length)
     inside = setting.region.given(needed)
     advice: Line = ()
