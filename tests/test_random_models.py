@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from hunts.random_comparison import Trial
 from hunts.random_generator import generate
+from hunts.random_numerics import System, mp, polished
 
 import weedsym as ws
 from weedsym._algebra.solutions import Solver
@@ -35,6 +36,13 @@ def test_the_hunt_catches_a_lost_equilibrium(monkeypatch):
     solve = Solver.solve
     monkeypatch.setattr(Solver, "solve", lambda *arguments: list(solve(*arguments))[:1])
     assert "equilibria in symbols" in dict(Trial(generate(4), AMPLE).run().wrong)
+
+
+def test_the_hunt_tells_a_tiny_rate_from_a_root():
+    # With b = -c the second rate is -x*exp(-y**2), which is 1e-69881 at this point of the first one's nullcline.
+    system, y = System(generate(1945), {"a": mp.mpf(1) / 2, "b": mp.mpf(-1), "c": mp.mpf(1)}), 401.11645
+    assert polished(system.change, [0.5 / (1 + y**2), y]) is None
+    assert polished(System(generate(1945), system.values | {"b": mp.mpf(-0.5)}).change, [0.2953, 0.8326])
 
 
 def test_the_hunt_catches_false_stability(monkeypatch):

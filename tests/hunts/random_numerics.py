@@ -4,6 +4,7 @@ Newton's method runs from many starts on every face of the state space, in doubl
 decides a verdict is then computed again by mpmath, with finite differences.
 """
 
+import ast
 import re
 from contextlib import suppress
 from itertools import combinations, product
@@ -82,21 +83,37 @@ def is_near(first, second, tolerance):
     return all(abs(a - b) <= tolerance * (abs(a) + abs(b)) + ZERO for a, b in zip(first, second, strict=True))
 
 
+def _terms(side):
+    """The terms of a sum, each with its sign."""
+    match side:
+        case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
+            return [*_terms(left), f"{'-' * isinstance(sign, ast.Sub)}({ast.unparse(right)})"]
+    return [ast.unparse(side)]
+
+
+def _total(terms):
+    """Largest first, so that what is left of x - x*exp(-401**2) - x is tiny, and is not zero."""
+    return sum(sorted(map(mp.mpmathify, terms), key=abs, reverse=True))
+
+
 class System:
     """A case at given values. Points are lists of mpmath numbers."""
 
     def __init__(self, case, values):
         self.case, self.values, self.size, self.neutral = case, values, len(case.equations), int(case.kind == "map")
-        source = f"lambda {', '.join([*case.equations, *case.ranges])}: [{', '.join(case.equations.values())}]"
-        self._quick = eval(source, {"exp": np.exp, "log": np.log})  # The generator's own text.
-        self._precise = eval(re.sub(r"\((-?\d+)/", r"(mpf(\1)/", source), {"exp": mp.exp, "log": mp.log, "mpf": mp.mpf})
+        head, sides = f"lambda {', '.join([*case.equations, *case.ranges])}", case.equations.values()
+        self._quick = eval(f"{head}: [{', '.join(sides)}]", {"exp": np.exp, "log": np.log})  # The generator's own text.
+        trees = (ast.parse(re.sub(r"\((-?\d+)/", r"(mpf(\1)/", side), mode="eval").body for side in sides)
+        terms = ", ".join(f"[{', '.join(_terms(tree))}]" for tree in trees)
+        self._precise = eval(f"{head}: [{terms}]", {"exp": mp.exp, "log": mp.log, "mpf": mp.mpf})
         self._floats = {name: float(value) for name, value in values.items()}
 
     def rhs(self, point):
-        return [mp.mpmathify(side) for side in self._precise(*point, **self.values)]
+        return [*map(_total, self._precise(*point, **self.values))]
 
     def change(self, point):
-        return [side - self.neutral * x for side, x in zip(self.rhs(point), point, strict=True)]
+        sides = zip(self._precise(*point, **self.values), point, strict=True)
+        return [_total([*terms, -self.neutral * x]) for terms, x in sides]
 
     def _rhs(self, x, **other):
         sides = self._quick(*np.moveaxis(x, -1, 0), **self._floats | other)
