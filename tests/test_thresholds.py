@@ -12,6 +12,8 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 import weedsym as ws
+from weedsym._algebra.limits import GaveUp
+from weedsym._analysis.bifurcations.classification import Bifurcation
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE = ROOT.parent / "shared" / "cases" / "models.json"
@@ -290,3 +292,40 @@ def test_a_condition_on_a_root_says_which_root():
     values = {sp.Symbol("a"): 1, sp.Symbol("b"): sp.Rational(1, 5)}
     roots = sp.Poly((item.defined_by[0].lhs - item.defined_by[0].rhs).subs(values), item.value).nroots()
     assert [0 < root < 1 for root in roots if item.condition.subs(values | {item.value: root})] == [True]
+
+
+def test_a_threshold_is_shown_in_the_coordinate_that_holds_its_root():
+    model = ws.Flow(
+        {"x": "x*(a*y - d - c*x + h*x*y)", "y": "j + r*y*(1 - y/K) - m*y - x*y"}, "a, c, d, h, j, r, K, m > 0"
+    )
+    survey = ws.analyze(model, vary="d")
+    item = next(item for item in survey.thresholds["d"] if item.kind == "transcritical")
+    star = {sp.Symbol("y_star"): item.point["y"]}
+    assert str(survey._named(item)[0]) == "a*y_star"
+    shown = survey._shown(item, item.backward_if)
+    assert not any(power.exp == sp.S.Half for power in shown.atoms(sp.Pow))
+    seen = set()
+    for h in sp.Rational(1, 10), 1, 10:
+        values = {x: h if x.name == "h" else 2 for x in model.parameters}
+        seen.add(backward := bool(item.backward_if.subs(values)))
+        assert bool(shown.subs(star).subs(values)) is backward
+    assert seen == {True, False}
+
+
+def test_a_slow_proof_of_the_sign_leaves_the_condition_for_it(monkeypatch):
+    def slow(*_):
+        raise GaveUp("it passed its time limit")
+
+    monkeypatch.setattr(Bifurcation, "_nondegenerate", slow)
+    (item,) = [one for one in ws.thresholds(ws.Flow({"x": "x*(r + b*x - x**2)"}), "r") if one.kind == "transcritical"]
+    assert [bool(item.backward_if.subs(*item.backward_if.free_symbols, b)) for b in (1, -1)] == [True, False]
+
+
+def test_a_threshold_with_a_transcendental_root_is_sampled_without_a_search():
+    model = ws.Flow({"x": "x*(a - x) - (1 - exp(-x))*y", "y": "b*(1 - exp(-x))*y - c*y"}, "a, b, c > 0")
+    (hopf,) = [item for item in ws.thresholds(model, "c", time_limit=60) if item.kind == "hopf"]
+    # The prey's nullcline has its peak at the predator's, x = 1, for this a.
+    a, (root,) = 1 + (np.e - 1) / (np.e - 2), hopf.value.free_symbols
+    values = {"a": a, "b": 1, root.name: 1 - 1 / np.e}
+    (equation,) = hopf.defined_by
+    assert abs((equation.lhs - equation.rhs).subs({x: values[x.name] for x in equation.free_symbols})) < 1e-9

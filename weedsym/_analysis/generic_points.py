@@ -7,6 +7,7 @@ from itertools import islice
 
 import sympy as sp
 
+from weedsym._algebra import logic
 from weedsym._algebra.conditions import length
 from weedsym._algebra.enclosures import Point, holds_at
 from weedsym._algebra.limits import GaveUp
@@ -15,7 +16,7 @@ from weedsym._algebra.powers import is_rational_formula
 from weedsym._algebra.regions import BRIEF, Region, Witness
 from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.solutions import with_roots
-from weedsym._algebra.trees import by_name
+from weedsym._algebra.trees import by_name, derivative, is_finite, substitute, symbols_in
 
 _POINTS = 4
 _FAR = 100
@@ -38,12 +39,18 @@ def generic_points(domain: Region, condition: Formula, symbols: frozenset[sp.Sym
             if domain.contains(values := {symbol: start.get(symbol, sp.S.One) for symbol in plain}):
                 yield from (point for point in with_modest_roots(values, symbols) if holds_at(condition, point))
 
+    def fits(point: Point) -> bool:
+        chosen = [logic.at(root.chosen_by, root.names) for root in definitions(symbols)]
+        return domain.contains(point) and holds_at(all_of([condition, *chosen]), point) is True
+
     def ways() -> Iterator[Iterator[Point]]:
         if not plain:
             yield completed([{}])
             return
         if not searched:
             yield filter(region.contains, charted.samples(*by_name(symbols), tries=_TRIES))
+        else:
+            yield filter(fits, _traded(charted, symbols))
         if len(plain) < len(symbols):
             yield completed(charted.samples(*plain, tries=_SEARCHES if searched else _TRIES))
         # It may hold only far from 1, or in a thin sliver.
@@ -54,13 +61,26 @@ def generic_points(domain: Region, condition: Formula, symbols: frozenset[sp.Sym
             yield completed(_near(finding.point, domain))
 
     for tried, way in enumerate(ways()):
-        if found := list(islice(way, 1 if searched and plain else _POINTS)):
+        if found := list(islice(way, 1 if searched and plain and tried else _POINTS)):
             return found
         if not tried and charted.is_empty():
             return []
     if region.is_empty():
         return []
     raise GaveUp("it was neither found at sampled values nor ruled out")
+
+
+def _traded(region: Region, symbols: frozenset[sp.Symbol]) -> Iterator[Point]:
+    """With no search for a root: it is given a value, and its equation is solved for a parameter that is linear."""
+    match definitions(symbols):
+        case [root] if len(root.equations) == 1:
+            equation = substitute(root.equations[0], root.names)
+            for parameter in by_name(symbols_in(equation) - {*root.names.values(), *region.integers}):
+                if parameter not in symbols_in(slope := derivative(equation, parameter)):
+                    value = -substitute(equation, {parameter: sp.S.Zero}) / slope
+                    for point in region.samples(*by_name(symbols), tries=_TRIES):
+                        if holds_at(logic.nonzero(slope), point) and is_finite(number := substitute(value, point)):
+                            yield {**point, parameter: number}
 
 
 def with_modest_roots(point: Point, symbols: frozenset[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:

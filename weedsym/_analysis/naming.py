@@ -12,9 +12,9 @@ from weedsym._algebra.logic import Formula, Sign
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import coefficients, leaves, lowest_terms
 from weedsym._algebra.tidy import Writer, tidy
-from weedsym._algebra.trees import by_name, size, substitute, symbols_in
+from weedsym._algebra.trees import by_name, derivative, nodes, size, substitute, symbols_in
 
-_LONGEST = 200
+_LONGEST, _LONGEST_UNNAMED = 200, 12
 _MOST_TRADES = 4
 
 
@@ -65,6 +65,44 @@ class Namer:
                 options = [Sign(x, best.allowed) for x in self._rewritings(best.expression, name)]
                 best = min([best, *(strip(option, self._region, self.groups) for option in options)], key=length)
         return best
+
+
+class CoordinateNamer:
+    """Writes a coordinate's name for the square root in it: y* for (sqrt(D) - b)/(2a), and 2a·y* + b for sqrt(D)."""
+
+    def __init__(self, coordinates: Mapping[sp.Symbol, sp.Expr], region: Region, groups: Sequence[sp.Expr]) -> None:
+        self._region, self.groups = region, groups
+        self._roots: dict[sp.Expr, sp.Symbol] = {}  # Each has a stand-in, which `_meanings` gives in a coordinate.
+        self._meanings: dict[sp.Symbol, sp.Expr] = {}
+        for name, value in sorted(coordinates.items(), key=lambda item: size(item[1])):
+            roots, stand_in = [node for node in nodes(value) if node.is_Pow and node.exp == sp.S.Half], sp.Dummy("root")
+            if len(roots) == 1 and roots[0] not in self._roots and size(value) > _LONGEST_UNNAMED:
+                line = substitute(value, {roots[0]: stand_in})
+                if stand_in not in symbols_in(slope := derivative(line, stand_in)) and 0 not in region.signs(slope):
+                    self._roots[roots[0]] = stand_in
+                    self._meanings[stand_in] = (name - substitute(line, {stand_in: sp.S.Zero})) / slope
+                    sign = logic.positive if region.proves(logic.positive(roots[0].base)) else logic.nonnegative
+                    self._region = self._region.given(sign(stand_in))
+
+    def _rewritings(self, expression: sp.Expr) -> Iterator[sp.Expr]:
+        for root, stand_in in self._roots.items():
+            if root in nodes(expression):
+                yield (named := substitute(expression, {root: stand_in, 1 / root: 1 / stand_in}))
+                yield from Namer({stand_in: root}, self._region, self.groups)._rewritings(named, stand_in)
+
+    def expression(self, expression: sp.Expr) -> sp.Expr:
+        options = (substitute(option, self._meanings) for option in self._rewritings(expression))
+        return min([expression, *(tidy(option, self._region, self.groups) for option in options)], key=size)
+
+    def condition(self, formula: Formula) -> Formula:
+        def stripped(whole: Formula) -> Formula:
+            return logic.map_atoms(whole, lambda atom: strip(atom, self._region, self.groups))
+
+        def shortest(atom: Sign) -> Formula:
+            options = (stripped(Sign(option, atom.allowed)) for option in self._rewritings(atom.expression))
+            return min([atom, *(stripped(logic.at(option, self._meanings)) for option in options)], key=length)
+
+        return logic.map_atoms(formula, shortest)
 
 
 def _relation(definition: tuple[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, sp.Expr]:

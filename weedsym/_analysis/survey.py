@@ -10,6 +10,7 @@ import sympy as sp
 from weedsym._algebra import logic
 from weedsym._algebra.enclosures import holds_at
 from weedsym._algebra.limits import GaveUp, checked_limit, within
+from weedsym._algebra.regions import Region
 from weedsym._algebra.roots import definitions, symbols_behind
 from weedsym._algebra.solutions import with_roots
 from weedsym._algebra.trees import derivative, nodes, size, substitute, symbols_in
@@ -20,7 +21,7 @@ from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.forcing import averaged
 from weedsym._analysis.global_stability import GlobalStability
 from weedsym._analysis.growth import Growth, growth
-from weedsym._analysis.naming import Namer
+from weedsym._analysis.naming import CoordinateNamer, Namer
 from weedsym._analysis.reproduction import Reproduction, r0
 from weedsym._analysis.schwarzian import schwarzian
 from weedsym._analysis.thresholds import Threshold, Thresholds, thresholds
@@ -170,19 +171,34 @@ class Survey:
         return cases
 
     def _named(self, item: Threshold) -> tuple[sp.Expr, sp.Basic]:
-        """Its value, and what its roots' definitions leave of its condition, with the model's names for groups."""
-        names = {name: group for name, group in self.model.names.items() if item.parameter not in symbols_in(group)}
-        namer = Namer(names, self.model._region, self.model._groups)
+        """Its value, and what its roots' definitions leave of its condition."""
         roots = definitions(symbols_in(sp.Tuple(item.value, item.condition)))
         said = {logic.to_sympy(part) for root in roots for part in logic.conjuncts(root.formula)}
         rest = sp.And(*[part for part in sp.And.make_args(item.condition) if part not in said])
-        condition = logic.from_sympy(rest)
+        return self._shown(item, item.value), self._shown(item, rest)
+
+    def _shown(self, item: Threshold, form: sp.Basic) -> sp.Basic:
+        """A threshold's value or condition, with the names of its equilibrium's coordinates and the model's groups."""
+
+        def steady(names: Iterable[tuple[sp.Symbol, sp.Expr]]) -> dict[sp.Symbol, sp.Expr]:
+            return {name: value for name, value in names if item.parameter not in symbols_in(value)}
+
+        def named() -> sp.Basic:
+            model, stars = self.model, Display(item.equilibrium).stars
+            coordinates = steady((stars[x], value) for x, value in item.equilibrium.point.items())
+            others = logic.all_of(
+                p for p in logic.conjuncts(model._region.condition) if item.parameter not in logic.symbols_of(p)
+            )
+            first = CoordinateNamer(coordinates, Region(others), model._groups)
+            second = Namer(steady(model.names.items()), model._region, model._groups)
+            if isinstance(form, sp.Expr):
+                return second.expression(first.expression(form))
+            formula = logic.from_sympy(form)
+            return form if (short := second.condition(first.condition(formula))) == formula else logic.to_sympy(short)
+
         with suppress(GaveUp):
-            if names:
-                return within(
-                    self._seconds, lambda: (namer.expression(item.value), logic.to_sympy(namer.condition(condition)))
-                )
-        return item.value, rest
+            return within(self._seconds, named)
+        return form
 
     def _prove_global_stability(self) -> None:
         for finding in self._findings:

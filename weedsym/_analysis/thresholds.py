@@ -13,7 +13,7 @@ from weedsym._algebra.enclosures import approximate
 from weedsym._algebra.limits import DEFAULT_SECONDS, GaveUp, checked_limit, within
 from weedsym._algebra.powers import KINKS
 from weedsym._algebra.roots import Named, definitions
-from weedsym._algebra.trees import nodes, substitute, symbols_in
+from weedsym._algebra.trees import nodes, size, substitute, symbols_in
 from weedsym._analysis.bifurcations.classification import Bifurcation, NormalForm
 from weedsym._analysis.bifurcations.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
 from weedsym._analysis.bifurcations.short_values import with_numbers_gathered
@@ -27,6 +27,7 @@ from weedsym._notation.latex_writing.notebook import in_notebook
 from weedsym._notation.printing import to_text
 from weedsym._notation.prose import Line
 
+_LONGEST_SHOWN = 150
 _CROSSINGS = {"rest": "a neutral eigenvalue", "flip": "an eigenvalue of -1", "pair": "a neutral pair of eigenvalues"}
 
 
@@ -82,7 +83,9 @@ class Threshold:
         provided = "" if self.condition is sp.true else f" if {to_text(self.condition)}"
         cases = {"backward": self.backward_if, "subcritical": self.subcritical_if}
         varies = "".join(
-            f"; {word} if {to_text(case)}" for word, case in cases.items() if case is not None and case.args
+            f"; {word} if {to_text(case) if size(case) <= _LONGEST_SHOWN else '…'}"
+            for word, case in cases.items()
+            if case is not None and case.args
         )
         return f"Threshold({self._words} at {self.parameter} = {to_text(self.value)}{provided}{varies})"
 
@@ -133,7 +136,7 @@ class _Search:
             if cause := self._attempt(partial(self._list, equilibrium)):
                 reasons.append(f"the eigenvalues {_where(equilibrium)} were not found: {cause}")
             for crossing in self.crossings:
-                if cause := self._attempt(partial(self._locate, crossing)):
+                if (cause := self._attempt(partial(self._locate, crossing))) and self._attempt(crossing.rule_out):
                     reasons.append(f"{_CROSSINGS[crossing.name]} {_where(equilibrium)} is not settled: {cause}")
         if self.has_kinks:
             reasons.append("the model has a kink or jump, and what happens as an equilibrium meets it is not sought")
@@ -175,9 +178,9 @@ class _Search:
             raise unsettled
 
     def _refine(self, bifurcation: Bifurcation) -> None:
-        self.forms[bifurcation] = NormalForm(bifurcation.condition)
         with suppress(ZeroDivisionError):  # Roots that are multiples of each other can hide a zero.
-            self.forms[bifurcation] = bifurcation.normal_form()
+            for form in bifurcation.normal_forms():
+                self.forms[bifurcation] = form
 
 
 def _where(equilibrium: Equilibrium) -> str:

@@ -10,6 +10,7 @@ from weedsym._algebra.logic import all_of, nonnegative, positive, zero
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import derivative, substitute
+from weedsym._analysis.attraction.half_line import HalfLine, follows
 from weedsym._analysis.attraction.interval_maps import EFFORT, is_smooth
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.linearisation import evaluated
@@ -33,7 +34,7 @@ def keeps_orthant(model: Model, region: Region) -> bool:
 
 def dies_out(origin: Equilibrium, region: Region) -> Argument:
     model = origin.model
-    if not keeps_orthant(model, region):
+    if not (_has_positive_images(model, region) or keeps_orthant(model, region)):
         return OPEN_ORTHANT
     orthant = region.given(*map(nonnegative, model.states))
     matrix, states = origin.jacobian, sp.Matrix(model.states)
@@ -50,12 +51,26 @@ def dies_out(origin: Equilibrium, region: Region) -> Argument:
     if _in_turn(model, region, orthant):
         reason = "Each state in turn stays below a linear equation, which is stable once those before it have died out."
         return Argument.saying(True, reason)
-    if len(model.states) == 1 and orthant.given(positive(states[0])).proves(
-        positive(-model._changes[states[0]]), EFFORT
-    ):
+    if len(model.states) == 1 and _falls(HalfLine(model), region):
         return Argument.saying(True, "The state stays non-negative, and falls wherever it is positive.")
     return Argument.saying(
         None, "Neither comparison nor a linear Lyapunov function could be shown, which proves nothing."
+    )
+
+
+def _has_positive_images(model: Model, region: Region) -> bool:
+    if model.kind == "flow" or len(model.states) > 1:
+        return False
+    ((x, side),), line = model.rhs.items(), HalfLine(model)
+    return is_smooth(side, (x,), region.given(nonnegative(x))) and follows(line.where_nonnegative(side), region)
+
+
+def _falls(line: HalfLine, region: Region) -> bool:
+    falling, somewhere = positive(-line.change), {line.x: sp.S.One}
+    return (
+        follows(line.where_positive(-line.change), region)
+        or region.given(positive(line.x)).proves(falling, EFFORT)
+        or (line.has_zeros(line.change, 0) and region.proves(logic.at(falling, somewhere)))
     )
 
 

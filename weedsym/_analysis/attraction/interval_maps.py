@@ -10,12 +10,13 @@ import sympy as sp
 
 from weedsym._algebra import logic
 from weedsym._algebra.conditions import simplify, strip
-from weedsym._algebra.logic import TRUE, Formula, all_of, nonnegative, nonzero, positive, zero
+from weedsym._algebra.logic import FALSE, TRUE, Formula, all_of, any_of, nonnegative, nonzero, positive, zero
 from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region, Witness
 from weedsym._algebra.smt import Effort
 from weedsym._algebra.tidy import tidy
 from weedsym._algebra.trees import derivative, nodes, substitute, symbols_in
+from weedsym._analysis.attraction.half_line import HalfLine, follows
 from weedsym._analysis.properties import Argument
 from weedsym._analysis.schwarzian import schwarzian
 from weedsym._model.models import Model
@@ -23,6 +24,8 @@ from weedsym._notation.prose import Line
 
 EFFORT = Effort(seconds=3.0, steps=400_000)
 _SMOOTH = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.sinh, sp.cosh, sp.atan)
+_COPPEL = " so there is no 2-cycle, and by Coppel's theorem every orbit converges to the fixed point."
+_ONLY_FIXED = "Only fixed points solve f(f(x)) = x,", _COPPEL
 
 
 def is_smooth(expression: sp.Expr, states: tuple[sp.Symbol, ...], closed: Region) -> bool:
@@ -42,6 +45,7 @@ class IntervalMap:
     def __init__(self, model: Model, region: Region) -> None:
         ((self.x, self.f),) = model.rhs.items()
         self.model, self.region, self.y = model, region, sp.Symbol(f"{self.x.name}'")
+        self.line = HalfLine(model)
         self.slope = tidy(derivative(self.f, self.x), region.given(positive(self.x)), model._groups)
 
     def _of(self, point: sp.Expr) -> sp.Expr:
@@ -53,7 +57,7 @@ class IntervalMap:
         half_line = self.region.given(positive(x))
         if not is_smooth(f, (x,), self.region.given(nonnegative(x))):
             return Argument.saying(None, "The map is not shown to be smooth on the half-line.")
-        whole = half_line.proves(positive(f), EFFORT)
+        whole = follows(self.line.where_positive(f), self.region) or half_line.proves(positive(f), EFFORT)
         inside = half_line if whole else half_line.given(positive(f))
         before = inside.given(positive(self.y), positive(x - self.y))
         if not whole and not (
@@ -62,7 +66,8 @@ class IntervalMap:
             return Argument.saying(
                 None, "The starts with a positive image are not shown to form an interval that the map keeps."
             )
-        if not inside.given(zero(f - x)).proves(positive(1 - self.slope), EFFORT):
+        crossings = inside.given(zero(f - x))
+        if not (self.line.is_inward(multiplier - 1, self.region) or crossings.proves(positive(1 - self.slope), EFFORT)):
             return Argument.saying(None, "The positive fixed point is not shown to be the only one.")
         starts = logic.to_sympy(
             positive(x) if whole else all_of([positive(x), strip(logic.Sign(f, logic.POSITIVE), half_line)])
@@ -73,61 +78,72 @@ class IntervalMap:
         ]
         left = inside
         among = () if whole else (" The starts meant are those with ", starts, ".")
-        for covers, reason in self._tests(inside, whole):
-            if covers is not None:
+        for covers, reason in self._tests(inside):
+            if not left.given(covers).is_empty():
                 lines.append((*(() if covers == TRUE else ("Where ", logic.to_sympy(covers), ": ")), *reason))
                 left = left.given(logic.negation(covers))
                 if left.is_empty():
                     return Argument(True, (*lines[:-1], (*lines[-1], *among)))
-        if self._passes_singer(left, whole, multiplier):
+        if negative := self._negative_schwarzian(left, whole, multiplier):
             reason = (
                 "The map has at most one critical point, a maximum, its Schwarzian ",
-                schwarzian(self.model),
+                *negative,
                 " is negative, and the slope at the fixed point is at least −1. "
                 "By Singer's theorem it attracts every start.",
                 *among,
             )
             return Argument(True, (*lines, ("Elsewhere: ", *reason) if left is not inside else reason))
+        if whole and not is_rational(f) and self.line.has_zeros(self._of(f) - x, 1):
+            return Argument(True, (*lines, _ONLY_FIXED))
         return Argument.saying(
             None, "Neither the absence of 2-cycles nor Singer's test could be shown, which proves nothing."
         )
 
-    def _tests(self, inside: Region, whole: bool) -> Iterator[tuple[Formula | None, Line]]:
-        """Parameter conditions under which there is no 2-cycle, each with its reason."""
-        x, f = self.x, self.f
-        coppel = " so there is no 2-cycle, and by Coppel's theorem every orbit converges to the fixed point."
-        steep = TRUE if inside.proves(positive(self.slope + 1), EFFORT) else None
-        yield steep, ("The slope ", self.slope, " stays above −1,", coppel)
-        if is_rational(f):
-            yield (TRUE if self._cycles().is_empty(EFFORT) else None, ("Only fixed points solve f(f(x)) = x,", coppel))
-        if whole and self.region.normal(self._of(sp.S.Zero)) == 0:
-            yield (
-                self._rises(x * f, inside),
-                (x * f, " increases, but would be equal at the two points of a 2-cycle,", coppel),
-            )
+    def where_no_cycle(self) -> Formula:
+        return any_of(covers for covers, _ in self._by_coefficients())
 
-    def _rises(self, expression: sp.Expr, inside: Region) -> Formula | None:
-        """A condition on the parameters, read off the coefficients of the slope, under which it increases."""
-        rising = logic.map_atoms(positive(derivative(expression, self.x)), lambda atom: strip(atom, inside))
-        if not isinstance(rising, logic.Sign) or not rising.expression.is_polynomial(self.x):
-            return TRUE if rising == TRUE else None
-        *rest, constant = sp.Poly(max(rising.allowed) * rising.expression, self.x).all_coeffs()
-        condition = simplify(all_of([positive(constant), *map(nonnegative, rest)]), self.region)
-        return None if condition == logic.FALSE or len(rising.allowed) > 1 else condition
+    def _by_coefficients(self) -> Iterator[tuple[Formula, Line]]:
+        x, f, where_positive = self.x, self.f, self.line.where_positive
+        yield where_positive(self.slope + 1), self._gentle
+        rising = x * f, " increases, but would be equal at the two points of a 2-cycle,", _COPPEL
+        yield where_positive(derivative(x * f, x)), rising
+        if is_rational(f):
+            yield where_positive((self._of(f) - x) / (f - x)), _ONLY_FIXED
+
+    @property
+    def _gentle(self) -> Line:
+        return "The slope ", self.slope, " stays above −1,", _COPPEL
+
+    def _tests(self, inside: Region) -> Iterator[tuple[Formula, Line]]:
+        """Conditions on the parameters under which there is no 2-cycle, each with its reason. The plainest first."""
+        partial = list(self._by_coefficients())
+        yield from ((TRUE, reason) for covers, reason in partial[:1] if follows(covers, self.region))
+        yield TRUE if inside.proves(positive(self.slope + 1), EFFORT) else FALSE, self._gentle
+        yield from ((TRUE, reason) for covers, reason in partial[1:] if follows(covers, self.region))
+        if is_rational(self.f):
+            yield TRUE if self._cycles().is_empty(EFFORT) else FALSE, _ONLY_FIXED
+        yield from ((simplify(covers, self.region), reason) for covers, reason in partial)
 
     def _cycles(self) -> Region:
         x, y = self.x, self.y
         quotient = tidy((self.f - self._of(y)) / (x - y), self.region)
         return self.region.given(nonnegative(x), positive(y - x), zero(y - self.f), zero(quotient + 1))
 
-    def _passes_singer(self, inside: Region, whole: bool, multiplier: sp.Expr) -> bool:
+    def _negative_schwarzian(self, inside: Region, whole: bool, multiplier: sp.Expr) -> Line:
+        """The one that passes Singer's test, or nothing. In log x, a power of x is only a change of scale."""
         x, slope = self.x, self.slope
-        return (
+        if (
             (whole or self.region.normal(self._of(sp.S.Zero)) == 0)
             and inside.proves(nonnegative(multiplier + 1), EFFORT)
             and inside.given(zero(slope)).proves(positive(-derivative(slope, x)), EFFORT)
-            and inside.proves(positive(-schwarzian(self.model)), EFFORT)
-        )
+        ):
+            plain = schwarzian(self.model)
+            if inside.proves(positive(-plain), EFFORT):
+                return (plain,)
+            in_logs = tidy(x**2 * (plain + (slope / self.f) ** 2 / 2) - sp.S.Half, self.line.region, self.model._groups)
+            if whole and inside.proves(positive(-in_logs), EFFORT):
+                return "in the coordinate ", sp.log(x), ", ", in_logs, ","
+        return ()
 
     def two_cycle(self) -> Argument | None:
         """A 2-cycle of a rational map with no parameters left, which rules out global attraction."""

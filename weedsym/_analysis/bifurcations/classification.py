@@ -4,7 +4,7 @@ The kind comes from ball arithmetic at generic points: a quantity that is not ze
 does not vanish identically. A sign is claimed only once it is proved, at numbers or in symbols.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -208,20 +208,47 @@ class Bifurcation:
         kept = [*self._provisos[_RESONANT], *map(logic.nonzero, roots)]
         return self._provided(self.critical.exists, self._provisos[_CROWDED], kept)
 
-    def normal_form(self) -> NormalForm:
+    def normal_forms(self) -> Iterator[NormalForm]:
+        """Each says more than the last, so that a slow proof costs only what it would have added."""
+        yield NormalForm(self.condition)
         if self.degeneracy:
-            return NormalForm(self.condition)
+            return
         balls = self._balls(self._coefficient)
         sign = 1 if all(ball > 0 for ball in balls) else -1 if all(ball < 0 for ball in balls) else 0
         invades = self.kind in ("transcritical", "pitchfork") and self._expansions[0].amplitude in self._absent
         invades = invades and not self._has_mixed_signs(any)
         if not self._symbols:
-            return NormalForm(self.condition, self._number(balls[0]), sign, invades, _SETTLED.get(sign))
+            yield NormalForm(self.condition, self._number(balls[0]), sign, invades, _SETTLED.get(sign))
+            return
         matters = invades or self.kind not in _QUADRATIC
         sign = sign if matters else 0
         expansion = self._symbolic(_MOST_TERMS_TO_PROVE if sign else _MOST_TERMS_TO_SHOW)
         found = self._coefficient(expansion)
         coefficient = self._written(found) if len(found) <= _MOST_TERMS_TO_WRITE else found.expression
+        shown = coefficient if size(coefficient) <= _LONGEST_COEFFICIENT else None
+        is_usable = shown is not None or (matters and len(found) <= _MOST_TERMS_TO_SHOW)
+        if sign or is_usable:
+            cases = [(sample, np.array([float(ball)])) for sample, ball in zip(self.samples, balls, strict=True)]
+            self_check.compare("normal-form coefficient", [coefficient], cases[:2])
+        shares = [logic.nonnegative(expansion.right[k].expression) for k in self._absent] if invades else []
+        positive_if = logic.Sign(coefficient, logic.POSITIVE) if matters and is_usable else None
+        yield NormalForm(
+            self.condition, shown, 0, invades and logic.truth(all_of(shares), self.region.signs) is True, positive_if
+        )
+        condition = self._nondegenerate(expansion, coefficient)
+        region = self.critical.others.given(condition)
+        invades = invades and all(map(region.proves, shares))
+        yield NormalForm(condition, shown, 0, invades, positive_if)
+        if sign and region.proves(logic.positive(sign * coefficient)):
+            yield NormalForm(condition, shown, sign, invades, _SETTLED[sign])
+        elif positive_if and shown is not None:
+            parts = logic.conjuncts(strip(positive_if, region, self.model._groups))
+            yield NormalForm(condition, shown, 0, invades, all_of(parts))
+            if len(parts) > 1:  # Such as that a root in a denominator is not zero.
+                yield NormalForm(condition, shown, 0, invades, all_of(p for p in parts if not region.proves(p)))
+
+    def _nondegenerate(self, expansion: Expansion, coefficient: sp.Expr) -> Formula:
+        """The condition, with the coefficient and the speed not zero."""
         provisos, meeting = [logic.nonzero(coefficient)], []
         with suppress(GaveUp):
             speed = expansion.drive() if self.kind == "fold" else expansion.speed()
@@ -229,18 +256,7 @@ class Bifurcation:
                 provisos.append(logic.nonzero(written := self._written(speed)))
                 # Where it is negative no branches cross, and the point is isolated.
                 meeting = [logic.nonnegative(written)] if self.kind == "transcritical" else []
-        condition = self._provided(self.condition, provisos, [part for part in meeting if not self.region.proves(part)])
-        region = self.critical.others.given(condition)
-        shares = (logic.nonnegative(expansion.right[k].expression) for k in self._absent)
-        sign = sign if sign and region.proves(logic.positive(sign * coefficient)) else 0
-        positive_if, is_short = _SETTLED.get(sign), size(coefficient) <= _LONGEST_COEFFICIENT
-        if sign or is_short:
-            cases = [(sample, np.array([float(ball)])) for sample, ball in zip(self.samples, balls, strict=True)]
-            self_check.compare("normal-form coefficient", [coefficient], cases[:2])
-        if matters and is_short and not sign:
-            positive_if = strip(logic.Sign(coefficient, logic.POSITIVE), region, self.model._groups)
-        invades = invades and all(map(region.proves, shares))
-        return NormalForm(condition, coefficient if is_short else None, sign, invades, positive_if)
+        return self._provided(self.condition, provisos, [part for part in meeting if not self.region.proves(part)])
 
     def _coefficient(self, expansion: Expansion) -> Scalar:
         return expansion.quadratic() if self.kind in _QUADRATIC else expansion.cubic()

@@ -56,6 +56,11 @@ class Crossing:
     def is_genuine(self) -> Formula:
         return boundary_roots.is_complex(self.pair, self.equilibrium.model.kind) if self.name == "pair" else logic.TRUE
 
+    def rule_out(self) -> None:
+        """Raises GaveUp unless it is proved never to happen. The states stay names, so this needs no solving."""
+        if not self.equilibrium._local.given(logic.zero(self.expression), self.is_genuine).is_empty():
+            raise GaveUp("it was not ruled out")
+
     @property
     def off_resonance(self) -> list[Formula]:
         """A map's pair must not be cube or fourth roots of 1."""
