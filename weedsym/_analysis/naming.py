@@ -96,7 +96,8 @@ class CoordinateNamer:
 
     def condition(self, formula: Formula) -> Formula:
         def stripped(whole: Formula) -> Formula:
-            return logic.map_atoms(whole, lambda atom: strip(atom, self._region, self.groups))
+            tidied = logic.map_expressions(whole, lambda expression: tidy(expression, self._region, self.groups))
+            return logic.map_atoms(tidied, lambda atom: strip(atom, self._region, self.groups))
 
         def shortest(atom: Sign) -> Formula:
             options = (stripped(Sign(option, atom.allowed)) for option in self._rewritings(atom.expression))
