@@ -7,7 +7,7 @@ Every question becomes "is this region empty?", and is tried cheapest first: loo
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy as sp
@@ -54,7 +54,7 @@ class Unknown:
     """`near` holds z3's values for the symbols and functions, if they met the polynomial conditions but no more."""
 
     reason: str
-    near: Mapping[sp.Expr, sp.Expr] | None = None
+    near: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
 
 
 Finding = Witness | Empty | Unknown
@@ -204,16 +204,18 @@ class Region:
         return False
 
     def search(self, effort: Effort = THOROUGH) -> Finding:
-        try:
-            for base in bases_that_may_vanish(logic.sides(self.condition), self._rational_part.signs):
-                return self._search_by_cases(base, effort)
-            finding = self._search_whole(effort)
-        except GaveUp as reason:
-            return Unknown(str(reason))
-        if isinstance(finding, Unknown) and finding.near is not None and not effort.steps:
+        finding = self._search(effort)
+        if isinstance(finding, Unknown) and finding.reason == OUT_OF_REACH and not effort.steps:
             with suppress(GaveUp, ZeroDivisionError):
                 return self._search_by_splitting() or finding
         return finding
+
+    def _search(self, effort: Effort) -> Finding:
+        try:
+            base = next(bases_that_may_vanish(logic.sides(self.condition), self._rational_part.signs), None)
+            return self._search_whole(effort) if base is None else self._search_by_cases(base, effort)
+        except GaveUp as reason:
+            return Unknown(str(reason))
 
     def _search_whole(self, effort: Effort) -> Finding:
         relaxed = self._relaxed
@@ -242,7 +244,7 @@ class Region:
         at_zero = replaced(self.condition, {base: sp.S.Zero}, self._rational_part.signs)
         findings = []
         for case in self.given(logic.positive(base)), Region(at_zero, self.integers):
-            findings.append(finding := case.search(effort))
+            findings.append(finding := case._search(effort))
             if isinstance(finding, Witness):
                 point = dict.fromkeys(self._symbols, sp.S.One) | {base: sp.S.Zero} | finding.point
                 if self.contains(point):
@@ -266,9 +268,9 @@ class Region:
             if isinstance(finding, Empty):
                 proofs.append(finding)
                 continue
-            if isinstance(finding, Unknown) and finding.near is None:
+            if isinstance(finding, Unknown) and finding.reason != OUT_OF_REACH:
                 return None
-            near = finding.point if isinstance(finding, Witness) else finding.near or {}
+            near = finding.point if isinstance(finding, Witness) else finding.near
             further = splits(condition, case.signs, near)
             points = itertools.chain([near], () if further else points_on_an_equation(condition, near, case.signs))
             for point in points:
