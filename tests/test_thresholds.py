@@ -329,3 +329,12 @@ def test_a_threshold_with_a_transcendental_root_is_sampled_without_a_search():
     values = {"a": a, "b": 1, root.name: 1 - 1 / np.e}
     (equation,) = hopf.defined_by
     assert abs((equation.lhs - equation.rhs).subs({x: values[x.name] for x in equation.free_symbols})) < 1e-9
+
+
+def test_a_threshold_in_an_exponent_is_found_with_no_search_in_it():
+    found = ws.thresholds(ws.Map({"x": "x*exp(13/10*(1 - x**a)) + 1/5"}, "a > 0"), "a", time_limit=60)
+    (flip,) = found
+    a, x = float(flip.value), float(flip.point["x"])
+    growth = np.exp(1.3 * (1 - x**a))
+    assert found.complete
+    assert np.allclose([x * growth + 0.2, growth * (1 - 1.3 * a * x**a)], [x, -1])

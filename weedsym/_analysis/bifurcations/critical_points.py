@@ -238,7 +238,11 @@ class Locator:
         others = self.others.given(*(part for part in signs if logic.symbols_of(part) <= {*free}))
         condition = all_of([self._range, curve.condition, logic.at(crossing.is_genuine, curve.point)])
         solver = _BriefSolver(others, self.groups)
-        for solution in solver.solve([*curve.equations, equation], [*curve.unknowns, self.parameter], condition):
+        equations, powers = [*curve.equations, equation], list[sp.Symbol]()
+        if curve.unknowns and not in_symbols:
+            equations, powers = _with_power_named(equations, self.parameter, others.given(condition))
+            condition = all_of([condition, *map(logic.positive, powers)])
+        for solution in solver.solve(equations, [*curve.unknowns, *powers, self.parameter], condition):
             if self.parameter in solution.free:  # The eigenvalue stays on the boundary.
                 continue
             place = {state: substitute(value, solution.point) for state, value in curve.point.items()}
@@ -297,6 +301,22 @@ class Locator:
         weights = coefficients(chart.ring.fraction(normal)[0], chart.ring.generators.index(leaf))
         turn = -1 if chart.signs_of(weights[-1]) <= logic.NONPOSITIVE else 1
         return [Writer(chart, self.groups).polynomial(turn * weight) for weight in weights]
+
+
+def _with_power_named(
+    equations: list[sp.Expr], parameter: sp.Symbol, region: Region
+) -> tuple[list[sp.Expr], list[sp.Symbol]]:
+    """With u for x**a, where log(u) = a*log(x). The exponent can then be eliminated, which spares a search in it."""
+    if not any(node.is_Pow and parameter in symbols_in(node.exp) for node in nodes(*equations)):
+        return equations, []
+    normal = [*map(region.normal, equations)]  # It writes a power of a positive base as exp(a*log(x)).
+    parts = [node for node in nodes(*normal) if isinstance(node, sp.exp) and parameter in symbols_in(node)]
+    inner = [part for part in parts if not part.exp.has(*parts)]
+    if len({part.exp.as_coeff_Mul()[1] for part in inner}) != 1:
+        return equations, []
+    name, exponent = sp.Dummy("power"), inner[0].exp.as_coeff_Mul()[1]
+    named = {part: name ** part.exp.as_coeff_Mul()[0] for part in inner}
+    return [*(substitute(side, named) for side in normal), sp.log(name) - exponent], [name]
 
 
 def _with_zero_apart(curve: _Curve) -> Iterator[_Curve]:
