@@ -134,6 +134,11 @@ def test_the_evidence_says_when_sympy_has_taken_a_state_to_be_positive():
     )
 
 
+def test_a_branch_chosen_by_what_is_never_real_is_refused():
+    with pytest.raises(ws.WeedsymError, match="no real value"):
+        check("formula", "Piecewise((1, sqrt(-N) > p), (2, True))", "2", model=POSITIVE)
+
+
 def test_a_logarithm_keeps_its_base():
     binary = sp.log(p, 2, evaluate=False)
     assert check("formula", binary, "log(p)").verdict == "refuted"

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
+from weedsym._errors import WeedsymError
+
 Value = TypeVar("Value")
 
 _MOST_REMEMBERED = 1 << 17
@@ -96,6 +98,10 @@ class Power(sp.Function):
         return rf"\left({power}\right)^{{{exp}}}" if exp else power
 
 
+class NotReal(WeedsymError, TypeError):
+    """SymPy's refusal to compare, as in the condition of a Piecewise, what has no real value."""
+
+
 def rebuild(kind: type[sp.Basic], *parts: sp.Basic) -> sp.Basic:
     """`kind(*parts)`, short of working out a power that could fill the memory."""
     if kind is sp.exp and any(isinstance(term.as_coeff_Mul()[1], sp.log) for term in sp.Add.make_args(parts[0])):
@@ -115,6 +121,11 @@ def rebuild(kind: type[sp.Basic], *parts: sp.Basic) -> sp.Basic:
         with suppress(ValueError, ZeroDivisionError):  # They raise where other functions give zoo or nan.
             return kind(*parts)
         return sp.nan
+    if issubclass(kind, sp.Rel):
+        try:
+            return kind(*parts)
+        except TypeError:
+            raise NotReal(f"Cannot compare {parts[0]} with {parts[1]}: one of them has no real value.") from None
     return kind(*parts)
 
 
