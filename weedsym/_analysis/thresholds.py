@@ -131,17 +131,22 @@ class _Search:
 
     def run(self) -> Thresholds:
         reasons = [self.equilibria.reason and f"equilibria may be missing: {self.equilibria.reason}"]
+        unsolved = []
         for equilibrium in self.equilibria:
             self.crossings = []
             if cause := self._attempt(partial(self._list, equilibrium)):
                 reasons.append(f"the eigenvalues {_where(equilibrium)} were not found: {cause}")
             for crossing in self.crossings:
-                if (cause := self._attempt(partial(self._locate, crossing))) and self._attempt(crossing.rule_out):
-                    reasons.append(f"{_CROSSINGS[crossing.name]} {_where(equilibrium)} is not settled: {cause}")
-        if self.has_kinks:
-            reasons.append("the model has a kink or jump, and what happens as an equilibrium meets it is not sought")
+                if cause := self._attempt(partial(self._locate, crossing)):
+                    unsolved.append((crossing, cause))
         for bifurcation in self.found:
             self._attempt(partial(self._refine, bifurcation))
+        for crossing, cause in unsolved:
+            if self._attempt(crossing.rule_out):
+                reasons.append(f"{_CROSSINGS[crossing.name]} {_where(crossing.equilibrium)} is not settled: {cause}")
+                break  # The list is incomplete whatever the others show.
+        if self.has_kinks:
+            reasons.append("the model has a kink or jump, and what happens as an equilibrium meets it is not sought")
         items = [_threshold(one, self.parameter, self.forms.get(one)) for one in self.found]
         if not any(symbols_in(item.value) for item in items):
             items.sort(key=lambda item: approximate(item.value))
