@@ -16,7 +16,7 @@ from weedsym._algebra.logic import FALSE, TRUE, AnyOf, Formula, Sign, all_of, an
 from weedsym._algebra.powers import is_rational, is_rational_formula, same_sign
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import Poly, coefficients
-from weedsym._algebra.tidy import MOST_SIZE, Writer
+from weedsym._algebra.tidy import MOST_SIZE, LogarithmWriter, Writer
 from weedsym._algebra.trees import size, symbols_in
 
 _MOST_SIZE_TO_STRIP = 20_000
@@ -109,7 +109,7 @@ def _stripped(atom: Sign, region: Region, groups: Sequence[sp.Expr]) -> Formula:
     constant, factors = chart.ring.factored(region.normal(atom.expression))
     if constant == 0:
         return has_sign(sp.S.Zero, atom.allowed)
-    writer = Writer(chart, groups)
+    writer = LogarithmWriter(region, chart, groups)
     allowed = atom.allowed if constant > 0 else logic.flipped(atom.allowed)
     changing: list[sp.Expr] = []
     vanishing: list[Formula] = []

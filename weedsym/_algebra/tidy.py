@@ -10,12 +10,12 @@ from functools import lru_cache
 import sympy as sp
 
 from weedsym._algebra.limits import GaveUp
-from weedsym._algebra.logic import NONNEGATIVE, NONPOSITIVE
+from weedsym._algebra.logic import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from weedsym._algebra.orthant import Chart
 from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import Factors, Poly, Ring, factor, leaves, rational, used
-from weedsym._algebra.trees import rebuild, size
+from weedsym._algebra.trees import nodes, rebuild, size, substitute
 
 MOST_SIZE = 600
 _MOST_TERMS_TO_GROUP = 60
@@ -81,7 +81,8 @@ class Writer:
         if len(self.ring.generators) > _MOST_GENERATORS_TO_SEARCH:
             # Each trial costs two factorisations, so in a large model try only those that take out most terms.
             remainders = sorted((rest for rest in remainders if len(rest)), key=len)[:2]
-        for rest in [gains, *remainders]:
+        lower = self.ring.context.from_dict({key: c for key, c in poly.terms() if sum(key) < poly.total_degree()})
+        for rest in [gains, *remainders, lower]:
             # Each part must be simpler than the whole, or the search would not end.
             if 0 < len(rest) < len(poly) and self.length(poly - rest) < self.length(poly):
                 yield poly - rest, rest
@@ -102,6 +103,38 @@ class Writer:
         return length
 
 
+class LogarithmWriter(Writer):
+    """Writes log(a/b) for log(a) - log(b), which takes the result out of the chart's ring."""
+
+    def __init__(self, region: Region, chart: Chart, groups: Sequence[sp.Expr]) -> None:
+        super().__init__(chart, groups)
+        self._region, self._plain = region, Writer(chart, groups)
+
+    def sum(self, poly: Poly) -> sp.Expr:
+        joined = {}
+        for (first, *others), ratio in self._quotients(poly):
+            # The polynomial depends on these only through their sum, so the first can stand for it.
+            poly = poly.subs(dict.fromkeys(others, 0))
+            joined[self.ring.generators[first]] = sp.log(tidy(ratio, self._region))
+        return substitute(self._plain.sum(poly), joined) if joined else super().sum(poly)
+
+    def _quotients(self, poly: Poly) -> Iterator[tuple[list[int], sp.Expr]]:
+        """Each set of logarithms with one weight, up to sign, and their joint argument, whose top holds the first."""
+        present = {index: self.ring.generators[index] for index in used(poly)}
+        inner = set(nodes(*(part for leaf in present.values() for part in leaf.args)))
+        logs = {index: x.args[0] for index, x in present.items() if isinstance(x, sp.log) and x not in inner}
+        weights = {index: poly.derivative(index) for index, x in logs.items() if self._region.signs(x) == POSITIVE}
+        while weights:
+            weight = next(iter(weights.values()))
+            weight = -weight if _looks_negative(weight) else weight
+            above, below = ([index for index in weights if weights[index] == side] for side in (weight, -weight))
+            weights = {index: other for index, other in weights.items() if index not in above + below}
+            if len(above + below) > 1:
+                ratio = sp.Mul(*map(logs.get, above)) / sp.Mul(*map(logs.get, below))
+                turned = not above or (below and self._region.signs(ratio - 1) <= NONPOSITIVE)
+                yield (below + above, 1 / ratio) if turned else (above + below, ratio)
+
+
 def _looks_negative(poly: Poly) -> bool:
     """Whether most terms are negative. A tie goes to `1 - a*b`, but to `r - 1`."""
     minuses, constant = 2 * sum(c < 0 for c in poly.coeffs()), poly(*[0] * poly.context().nvars())
@@ -115,7 +148,7 @@ def tidy(expression: sp.Expr, region: Region, groups: Sequence[sp.Expr] = ()) ->
     with suppress(GaveUp, ZeroDivisionError):
         chart = region.chart(expression)
         top, bottom = chart.ring.fraction(region.normal(expression))
-        writer = Writer(chart, groups)
+        writer = LogarithmWriter(region, chart, groups)
         # Grouping rarely shrinks an expanded form to less than a third.
         if len(top) + len(bottom) <= MOST_SIZE and writer.length(top) + writer.length(bottom) <= 3 * size(expression):
             rewritten = _gather(writer.fraction(top, bottom), lambda exponent: tidy(exponent, region, groups))
@@ -140,7 +173,9 @@ def _gather(expression: sp.Expr, shorten: Callable[[sp.Expr], sp.Expr]) -> sp.Ex
     parts = [_gather(part, shorten) for part in expression.args]
     if isinstance(expression, sp.exp):
         logs = [part for part in sp.Mul.make_args(parts[0]) if isinstance(part, sp.log)]
-        return rebuild(sp.Pow, logs[0].args[0], parts[0] / logs[0]) if len(logs) == 1 else sp.exp(parts[0])
+        if len(logs) == 1:
+            return rebuild(sp.Pow, logs[0].args[0], parts[0] / logs[0])
+        return sp.exp(shorten(parts[0]) if is_rational(parts[0]) else parts[0])
     if expression.is_Mul:
         exponentials = [part for part in parts if isinstance(part, sp.exp)]
         if len(exponentials) > 1:
