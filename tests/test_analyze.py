@@ -136,7 +136,7 @@ def test_results_are_mathematics_in_a_notebook():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the process table")
-def test_an_interrupt_leaves_no_process_behind():
+def test_an_interrupt_leaves_no_process_behind(interruptible):
     script = """
 import os, signal, threading, sympy as sp
 from weedsym._algebra import logic
@@ -157,7 +157,10 @@ raise SystemExit(main(["analyze", "any"]))
     process = subprocess.Popen(
         [sys.executable, "-c", script], start_new_session=True, stderr=subprocess.PIPE, text=True
     )
-    assert process.communicate(timeout=60)[1].strip() == "weedsym: interrupted"
+    try:
+        assert process.communicate(timeout=60)[1].strip() == "weedsym: interrupted"
+    finally:
+        process.kill()
     assert process.returncode == 130
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)

@@ -121,7 +121,7 @@ def test_a_time_limit_stops_an_endless_job_and_its_threads(model, until, values)
 
 
 @needs_numba
-def test_ctrl_c_gets_through():
+def test_ctrl_c_gets_through(interruptible):
     with pytest.raises(KeyboardInterrupt):
         ws.simulate(LOGISTIC, None, 10**10, keep=1, progress=lambda _: _thread.interrupt_main())
 
