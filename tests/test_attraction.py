@@ -87,3 +87,13 @@ def test_a_claim_is_confirmed_only_under_its_condition():
     first, second = paper.check()
     assert first.verdict == "confirmed"
     assert second.verdict != "confirmed"
+
+
+def test_a_seed_bank_with_hassell_competition_settles_up_to_the_second_power():
+    model = ws.Map({"N": "s*N + lam*N/(1 + N)**b"}, "lam, b > 0; 0 < s < 1")
+    assert [proved(model, ["N"], s="1/10", lam=1000, b=b) for b in (2, 4)] == [True, False]
+    for b, settles in (2, True), (4, False):
+        orbit = [0.5]
+        for _ in range(2_000):
+            orbit.append(orbit[-1] / 10 + 1000 * orbit[-1] / (1 + orbit[-1]) ** b)
+        assert np.isclose(*orbit[-2:]) == settles

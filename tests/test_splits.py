@@ -100,3 +100,11 @@ def test_the_normal_form_of_a_root_is_real_wherever_the_root_is():
     root = sp.sqrt(x * sp.Piecewise((y**2, x < 1), (y, True)))
     normal = normal_form(root, Region(logic.positive(-x)).signs)
     assert logic.at(logic.is_real(normal), {x: sp.S.NegativeOne, y: sp.S.Zero}) == logic.TRUE
+
+
+def test_a_sampled_point_answers_for_exponentials_and_real_powers_too():
+    x, y = sp.symbols("x y", real=True)
+    box = Region(logic.all_of([logic.positive(x), logic.positive(y)]))
+    assert box.given(logic.positive(x**y - sp.exp(x) - sp.log(1 + y))).has_sample()
+    assert not box.given(logic.positive(1 + x - sp.exp(x))).has_sample()
+    assert not box.given(logic.positive((-x) ** y)).has_sample()

@@ -23,6 +23,8 @@ _MOST_CANDIDATES = 2
 _MOST_REMEMBERED = 200
 _ROUNDING = 1e-9
 _LARGEST_BITS = 1000
+_OPERATORS = {sp.Add: operator.add, sp.Mul: operator.mul, sp.Pow: operator.pow}
+_FUNCTIONS = {sp.exp: np.exp, sp.log: np.log}
 _SEEMS: dict[logic.Signs, Callable[[Any], Any]] = {
     logic.ZERO: lambda value: abs(value) <= _ROUNDING,
     **dict.fromkeys([logic.POSITIVE, logic.NONNEGATIVE], lambda value: value > _ROUNDING),
@@ -64,7 +66,7 @@ class Cloud:
         self._values: dict[sp.Expr, Any] = dict(self._symbols)
 
     def candidates(self, formula: Formula) -> Iterator[dict[sp.Symbol, sp.Expr]]:
-        """Exact points at which a rational formula seems to hold."""
+        """Exact points at which a formula seems to hold."""
         with np.errstate(all="ignore"):
             chosen = np.flatnonzero(self._holds(formula))[:_MOST_CANDIDATES]
         if len(self._values) > _MOST_REMEMBERED:
@@ -83,9 +85,12 @@ class Cloud:
         if (value := self._values.get(node)) is None:
             if node.is_Rational:
                 value = np.float64(_float(node.p, node.q))
+            elif node.func in _OPERATORS:
+                value = reduce(_OPERATORS[node.func], map(self._value, node.args))
+            elif node.func in _FUNCTIONS:
+                value = _FUNCTIONS[node.func](self._value(node.args[0]))
             else:
-                combine = operator.add if node.is_Add else operator.mul if node.is_Mul else operator.pow
-                value = reduce(combine, map(self._value, node.args))
+                value = np.float64(np.e if node is sp.E else np.nan)  # NaN proposes no point.
             self._values[node] = value
         return value
 

@@ -191,9 +191,9 @@ class Region:
 
     def has_sample(self) -> bool:
         """Whether one of many sampled points is in the region. It expands nothing, so it is cheap at any size."""
-        if not self._symbols or self.integers & self._symbols or not is_rational_formula(self.condition):
-            return False
         wider, further = self._wider, self._symbols - self._wider._symbols
+        if not self._symbols or self.integers & self._symbols or not is_rational_formula(wider.condition):
+            return False
         with suppress(GaveUp):
             if further not in wider._clouds:
                 chart = wider.chart(*further)

@@ -97,7 +97,9 @@ class GlobalStability(Property):
         smooth = all_of([line.where_no_pole(), TRUE if image == FALSE else image])
         if self._is_origin:
             return [all_of([smooth, line.where_positive(-line.change), locally])]
-        inward = all_of([smooth, line.where_inward(), positive(self.equilibrium.point[line.x])])
+        # As it stands, a coordinate's sign would bring its roots and powers into every step of the proof.
+        inner = simplify(positive(self.equilibrium.point[line.x]), self.equilibrium._region, model._groups)
+        inward = all_of([smooth, line.where_inward(), inner])
         if model.kind == "flow":
             return [inward]
         return [all_of([inward, last]) for last in (locally, IntervalMap(model, line.region).where_no_cycle())]
