@@ -174,3 +174,18 @@ def test_a_model_that_jumps_is_analysed_or_refused_in_words(side):
     if "floor" in str(side):
         with pytest.raises(ws.WeedsymError, match="jumps with floor"):
             ws.jacobian(model)
+
+
+def test_the_state_under_a_cube_is_the_one_that_is_named():
+    model = ws.Flow({"v": "v - v**3/3 - w + I", "w": "eps*(v + a - b*w)"}, "eps, b > 0", nonnegative=False)
+    text = said(model, vary=[])
+    assert "v = v_star" in text
+    assert "exists for each such root" in text
+    assert "b*eps + v_star^2 > 1" in text  # The trace is 1 - v**2 - b*eps.
+
+
+def test_a_printed_domain_reads_back():
+    equations, domain = {"N": "s*(1 - g)*N + g*lam*N/(1 + a*N)"}, ["a > 0", "lam > 0", "0 < g < 1", "0 < s < 1"]
+    printed = "a, lam > 0; 0 < g, s < 1"
+    assert f"domain {printed}" in said(ws.Map(equations, domain), vary=[])
+    assert set(ws.Map(equations, printed).domain) == set(ws.Map(equations, domain).domain)

@@ -338,3 +338,13 @@ def test_a_threshold_in_an_exponent_is_found_with_no_search_in_it():
     growth = np.exp(1.3 * (1 - x**a))
     assert found.complete
     assert np.allclose([x * growth + 0.2, growth * (1 - 1.3 * a * x**a)], [x, -1])
+
+
+def test_a_power_of_a_power_comes_apart():
+    model = step("lam, b > 0; 0 < s < 1", N="s*N + lam*N/(1 + N)**b")
+    (flip,) = [item for item in ws.thresholds(model, "lam", time_limit=60) if item.kind == "flip"]
+    assert len([power for power in flip.value.atoms(sp.Pow) if not power.exp.is_Integer]) == 1
+    # The slope at the fixed point is 1 - b*(1 - s)*(1 - R0**(-1/b)).
+    b, s = 5, 0.25
+    value = flip.value.subs({x: {"b": b, "s": s}[x.name] for x in flip.value.free_symbols})
+    assert float(value) == pytest.approx((1 - s) * (1 - 2 / (b * (1 - s))) ** -b)

@@ -251,9 +251,11 @@ class _Stage:
                     alone = self._is_fixed(slope) and self._is_fixed(rest)
                     # An unknown that was split on, such as the infected, is the one to solve for last.
                     split = 0 not in self.chart.signs_of(self.ring.context.gen(index))
+                    # A sum put into a cube reads badly, so the unknown under the cube is the one to name.
+                    swells = len(rest) > 1 and any(other.degrees()[index] > 2 for other in self.polys.values())
                     length = len(poly) + len(slope) + len(used(slope))
                     if not (blurs := self._blurs_an_edge(slope)) or not tangled:
-                        cost = (not alone, risk, blurs, tangled, split, length, -order)
+                        cost = (not alone, risk, blurs, tangled, split, swells, length, -order)
                         options.append((cost, equation, unknown, rest, slope))
         if not options:
             return None

@@ -114,6 +114,11 @@ def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, AllOf) else (formula,)
 
 
+def is_mention(formula: Formula) -> bool:
+    """Whether it says only that something, such as a named root, has a value."""
+    return isinstance(formula, Sign) and formula.allowed == ANY_SIGN
+
+
 def is_equation(formula: Formula) -> TypeGuard[Sign]:
     return isinstance(formula, Sign) and formula.allowed == ZERO
 

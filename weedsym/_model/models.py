@@ -20,7 +20,7 @@ from weedsym._model.reading import (
     assumptions,
     by_symbol,
     items_of,
-    read_conditions,
+    read_domain,
     read_expression,
     read_symbol,
 )
@@ -70,7 +70,7 @@ class Model:
             raise WeedsymError(f"A state has two equations among {to_text(tuple(states))}. Give each state one.")
         groups = {read_symbol(key): read_expression(group) for key, group in items_of(names, "names")}
         sides = [read_expression(side) for side in equations.values()]
-        condition = read_conditions(() if domain is None else domain)
+        condition = read_domain(domain)
         clock = [] if time is None else [read_symbol(time)]
         written = [*states, *clock, *by_name(symbols_in(sp.Tuple(*sides, *groups.values())))]
         spelled = {symbol.name for symbol in written}

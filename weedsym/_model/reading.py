@@ -62,6 +62,15 @@ def read_conditions(value: Given) -> Formula:
     return logic.map_expressions(logic.from_sympy(condition), _exact)
 
 
+def read_domain(value: Given) -> Formula:
+    """Text may part its conditions with semicolons, as a printed domain does."""
+    if isinstance(value, list | tuple):
+        return logic.all_of(map(read_domain, value))
+    if isinstance(value, str) and ";" in value:
+        return read_conditions([part.strip() for part in value.split(";") if part.strip()])
+    return read_conditions(() if value is None else value)
+
+
 def read_symbol(key: Given) -> sp.Symbol:
     symbol = parse_expression(key) if isinstance(key, str) else key
     if not isinstance(symbol, sp.Symbol):

@@ -178,7 +178,9 @@ def coordinates(finding: Finding) -> list[sp.Basic]:
 def just_its_root(item: Equilibrium) -> bool:
     definition = item._solution.definition
     known = logic.conjuncts(definition.formula) if definition and _is_several(item) else None
-    return known is not None and set(logic.conjuncts(item._solution.exists)) <= set(known)
+    return known is not None and all(
+        part in known or logic.is_mention(part) for part in logic.conjuncts(item._solution.exists)
+    )
 
 
 def equilibrium_facts(survey: Survey, finding: Finding) -> list[tuple[str, Line]]:

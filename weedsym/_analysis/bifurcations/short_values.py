@@ -11,7 +11,7 @@ from weedsym._algebra.inversion import with_powers_merged
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.regions import Region
 from weedsym._algebra.tidy import tidy
-from weedsym._algebra.trees import nodes, size, substitute, symbols_in
+from weedsym._algebra.trees import derivative, nodes, size, substitute, symbols_in
 from weedsym._analysis.bifurcations.scalars import Ratios, is_square_root
 
 _LONGEST_TO_REWRITE = 200
@@ -24,7 +24,10 @@ def shortest(value: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> sp.Ex
     if not symbols_in(value):
         value = _as_fraction(value)
     if not _has_root(value):
-        return with_powers_merged(tidy(value, region, groups))
+        # From the normal form, a power of a power comes apart, and may be shorter once its like parts are merged.
+        is_nested = any(node.is_Pow and node.base.is_Mul and not node.exp.is_Rational for node in nodes(value))
+        forms = [value, region.normal(value)] if is_nested else [value]
+        return min((with_powers_merged(tidy(form, region, groups)) for form in forms), key=size)
     if size(value) > _LONGEST_TO_REWRITE:
         return value
     inner = [node for node in nodes(value) if is_square_root(node) and not _has_root(node.base)]
@@ -56,7 +59,13 @@ def _has_root(expression: sp.Expr) -> bool:
 def _around_roots(value: sp.Expr, region: Region, groups: Sequence[sp.Expr]) -> sp.Expr:
     """Tidied with its roots held fixed, so that one root has one spelling in all the coordinates."""
     names = {root: sp.Dummy(f"root{k}") for k, root in enumerate(filter(is_square_root, nodes(value)))}
-    return substitute(tidy(substitute(value, names), region, groups), {name: root for root, name in names.items()})
+    named = substitute(value, names)
+    options = [tidy(named, region, groups)]
+    for name in names.values():  # As p + q*root, which shows what two such values share.
+        if name not in symbols_in(slope := derivative(named, name)):
+            plain = substitute(named, {name: sp.S.Zero})
+            options.append(tidy(plain, region, groups) + tidy(slope * name, region, groups))
+    return substitute(min(options, key=size), {name: root for root, name in names.items()})
 
 
 def with_numbers_gathered(value: sp.Expr) -> sp.Expr:

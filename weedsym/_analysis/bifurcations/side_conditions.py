@@ -68,7 +68,7 @@ def _strict(part: Formula, region: Region) -> Formula:
 
 def _with_names(condition: Formula, names: Sequence[sp.Symbol], region: Region, groups: Sequence[sp.Expr]) -> Formula:
     """The roots' definitions are put out of sight, or they would absorb the words that say which root is meant."""
-    parts = [part for part in conjuncts(condition) if not (isinstance(part, Sign) and part.allowed == logic.ANY_SIGN)]
+    parts = [part for part in conjuncts(condition) if not logic.is_mention(part)]
     plain = {name: sp.Dummy(name.name) for name in sorted(names, key=str)}
     easy = [part for part in parts if is_rational_formula(part) and length(part) <= _LONGEST_WITH_NAMES]
     brief = shortened(logic.at(all_of(easy), plain), region, groups)
