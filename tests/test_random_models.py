@@ -161,3 +161,19 @@ def test_a_quadratics_root_exists_only_where_its_logarithm_is_real(value, count)
 
 def test_a_side_condition_with_no_option_left():
     assert Trial(generate(1552), 20).run().wrong == []
+
+
+def test_a_power_that_vanishes_frees_the_sign_of_its_factor():
+    (item,) = ws.equilibria(ws.Flow({"y": "a - y", "z": "b*y**g - z"}, "g > 0"))
+    cases = {(0, -1): True, (0, 1): True, (1, 1): True, (1, -1): False, (-1, 1): False}
+    assert {(a, b): truth(item.exists, a=a, b=b, g=2) for a, b in cases} == cases
+
+
+def test_the_self_check_follows_a_sharp_bend():
+    origin = ws.equilibria(ws.Flow({"x": "10**30*x**2 - x"}))[0]
+    assert origin.jacobian == sp.Matrix([[-1]])
+    assert origin.stable is sp.true
+
+
+def test_the_hunt_takes_no_centre_for_a_hopf_point():
+    assert Trial(generate(70184), AMPLE).run().wrong == []

@@ -14,7 +14,7 @@ import sympy as sp
 
 import weedsym as ws
 
-from .random_numerics import Mode, System, exact, is_near, mp
+from .random_numerics import Mode, System, exact, is_near, mp, polished
 from .random_reading import NoValue, holds, number, with_roots
 
 _CROSSINGS = {"fold": "rest", "transcritical": "rest", "pitchfork": "rest", "flip": "flip"}
@@ -229,6 +229,11 @@ class Trial:
         mode = Mode(there, point, name, matrix)
         if name != "rest" and not mode.is_alone:  # A curve of equilibria may exist at this value only.
             return False
+        if name == "pair":  # At a centre the test function is rounding alone, which can pass for a slope.
+            moved = System(self.case, system.values | {parameter: mp.mpf(value) * 1.01})
+            near = polished(moved.change, point)
+            if near and (slopes := moved.jacobian(near)) is not None and Mode(moved, near, name, slopes).gap < 1e-13:
+                return False
         return mode.is_critical and (not mode.absent.size or (name == "rest" and np.ptp(np.sign(mode.absent)) == 0))
 
     def _threshold(self, item, values, system):

@@ -252,7 +252,8 @@ class Mode:
             "pair": np.where(roots.imag > 1e-6, off, np.inf),
         }[name]
         k = gaps.argmin()
-        self.is_critical = gaps[k] < 1e-6 * max(1, np.abs(self.matrix).max())
+        self.gap = gaps[k]
+        self.is_critical = self.gap < 1e-6 * max(1, np.abs(self.matrix).max())
         self.is_alone = (off < 1e-4).sum() == 1 + (name == "pair")
         self.root, self.right = roots[k], vectors[:, k]
         self.left = np.linalg.pinv(vectors)[k]

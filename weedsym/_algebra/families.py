@@ -12,6 +12,7 @@ from weedsym._algebra.elimination import Branch
 from weedsym._algebra.groebner import follow_from
 from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import FALSE, Formula, Sign, all_of, any_of, conjuncts, ties
+from weedsym._algebra.powers import is_rational
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rings import ring_of
 from weedsym._algebra.roots import Definition
@@ -67,15 +68,24 @@ def closed_up(
     for k, solution in enumerate(solutions):
         if solution.definition or solution.free or length(solution.exists) > _SHORT:
             continue
+        others = found[:k] + found[k + 1 :]
         for bound in conjuncts(solution.exists):
             if isinstance(bound, Sign) and 0 not in bound.allowed and symbols_in(bound.expression) in suspects:
                 rest = [part for part in conjuncts(found[k].exists) if part != bound]
-                edge = region.given(*rest, logic.zero(bound.expression))
-                if _is_new(solution.point, found[:k] + found[k + 1 :], start, edge):
-                    exists = simplify(all_of([*rest, _closed(bound)]), region)
-                    relations = all_of([exists, start.condition, ties(solution.point)])
-                    found[k] = replace(solution, exists=exists, relations=relations)
+                if _is_new(solution.point, others, start, region.given(*rest, logic.zero(bound.expression))):
+                    found[k] = _existing(solution, all_of([*rest, _closed(bound)]), start, region)
+        # Where a power vanishes, its factors may have any sign: b*a**g is not negative at a = 0, whatever b is.
+        for exception in () if all(map(is_rational, solution.point.values())) else dict.fromkeys(exceptions):
+            if _is_new(solution.point, others, start, edge := region.given(exception)) and not edge.proves(
+                found[k].exists
+            ):
+                found[k] = _existing(solution, any_of([found[k].exists, exception]), start, region)
     return found
+
+
+def _existing(solution: Solution, where: Formula, start: Branch, region: Region) -> Solution:
+    exists = simplify(where, region)
+    return replace(solution, exists=exists, relations=all_of([exists, start.condition, ties(solution.point)]))
 
 
 def _closed(bound: Sign) -> Formula:

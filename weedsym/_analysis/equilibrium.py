@@ -188,7 +188,7 @@ class Equilibrium:
                         found += [other] * np.allclose(self_check.values(other.point.values(), {}), here, 1e-12, 1e-30)
         if len(found) != 1:
             raise WeedsymError(
-                f"{self!r} gives {len(found)} single points at these values, not one. "
+                f"{self!r} was not shown to be exactly one point at these values. "
                 "Use equilibria(model.at(values)) to list what is there."
             )
         return found[0]

@@ -26,7 +26,8 @@ from weedsym._numeric.lambdas import function_of
 TOLERANCE = 1e-6
 _POINTS = 2
 _PRECISION = 400
-_STEP, _COARSE_STEP = sp.Rational(1, 2**80), sp.Rational(1, 2**50)
+_BITS_TO_CANCEL = 240  # Of the precision. The step is as small as that allows, for a model that bends sharply.
+_COARSE_STEP = sp.Rational(1, 2**50)
 
 
 def sample_points(region: Region, symbols: Iterable[sp.Symbol]) -> list[Point]:
@@ -85,7 +86,7 @@ def values(expressions: Iterable[sp.Expr], point: Point) -> np.ndarray:
 
 def differences(expressions: Sequence[sp.Expr], point: Point, along: sp.Symbol | None, order: int = 1) -> np.ndarray:
     """Forward differences at high precision: derivatives that owe nothing to symbolic differentiation."""
-    fine = _differences(expressions, point, along, order, _STEP)
+    fine = _differences(expressions, point, along, order, sp.Rational(1, 2 ** (_BITS_TO_CANCEL // max(order, 1))))
     if not order or all(node.exp.is_Integer for node in nodes(*expressions) if node.is_Pow):
         return fine
     # Where the base of a real power vanishes they converge slowly or not at all, and then say nothing.
