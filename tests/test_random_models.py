@@ -175,5 +175,6 @@ def test_the_self_check_follows_a_sharp_bend():
     assert origin.stable is sp.true
 
 
-def test_the_hunt_takes_no_centre_for_a_hopf_point():
-    assert Trial(generate(70184), AMPLE).run().wrong == []
+@pytest.mark.parametrize("seed", [70184, 80830])
+def test_the_hunt_sees_no_crossing_in_an_eigenvalue_that_stays_on_the_boundary(seed):
+    assert Trial(generate(seed), 2).run().wrong == []

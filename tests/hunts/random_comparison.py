@@ -229,7 +229,7 @@ class Trial:
         mode = Mode(there, point, name, matrix)
         if name != "rest" and not mode.is_alone:  # A curve of equilibria may exist at this value only.
             return False
-        if name == "pair":  # At a centre the test function is rounding alone, which can pass for a slope.
+        if name != "rest":  # Where an eigenvalue stays on the boundary, rounding can pass for a slope.
             moved = System(self.case, system.values | {parameter: mp.mpf(value) * 1.01})
             near = polished(moved.change, point)
             if near and (slopes := moved.jacobian(near)) is not None and Mode(moved, near, name, slopes).gap < 1e-13:
