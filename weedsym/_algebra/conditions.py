@@ -148,7 +148,8 @@ def _written(poly: Poly, source: sp.Expr, region: Region, writer: Writer) -> tup
             ]
             if (poly, 1) in factors and all(signs in (logic.POSITIVE, logic.NEGATIVE) for signs in others):
                 options.append(((1 if constant > 0 else -1) * (-1) ** others.count(logic.NEGATIVE), base))
-    if len(poly) <= (_MOST_TERMS_TO_REWRITE if options else MOST_SIZE):
+    has_fractions = all(logic.poles(form) for _, form in options)
+    if len(poly) <= (_MOST_TERMS_TO_REWRITE * (1 + has_fractions) if options else MOST_SIZE):
         options.append((1, writer.sum(poly)))
     if not options:
         raise GaveUp("expanding it would only lengthen it")

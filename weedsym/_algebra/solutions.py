@@ -259,11 +259,11 @@ class Solver:
         divisors = [1, *(term for term in sp.Add.make_args(top) if closed.signs(term) in (POSITIVE, logic.NEGATIVE))]
         for rising in (turn * sp.Add(*[term / by for term in top.args]) for by in divisors[:3] for turn in (1, -1)):
             slope = derivative(rising, x)
-            # A positive slope that never falls carries the function past any bound.
+            # A positive slope that never falls, or stays above a positive constant, carries it past any bound.
             convex = logic.nonnegative(derivative(slope, x))
-            if length(convex) < MOST_SIZE and logic.truth(
-                all_of([positive(slope), convex]), self.region.given(own).signs
-            ):
+            floor, rest = slope.as_independent(x, as_Add=True)
+            ways = all_of([positive(slope), convex]), all_of([positive(floor), logic.nonnegative(rest)])
+            if length(convex) < MOST_SIZE and logic.truth(any_of(ways), self.region.given(own).signs):
                 return positive(-self.region.normal(substitute(rising, {x: sp.S.Zero})))
         return None
 

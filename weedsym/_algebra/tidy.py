@@ -63,7 +63,7 @@ class Writer:
             turned.append(poly)
         if constant < 0 and unsigned and not as_term:
             turned[unsigned[0]], constant = -turned[unsigned[0]], -constant
-        parts = [self.sum(poly) ** exponent for poly, (_, exponent) in zip(turned, factors, strict=True)]
+        parts = [_power(self.sum(poly), exponent) for poly, (_, exponent) in zip(turned, factors, strict=True)]
         return sp.Mul(rational(constant), *parts)
 
     def sum(self, poly: Poly) -> sp.Expr:
@@ -133,6 +133,12 @@ class LogarithmWriter(Writer):
                 ratio = sp.Mul(*map(logs.get, above)) / sp.Mul(*map(logs.get, below))
                 turned = not above or (below and self._region.signs(ratio - 1) <= NONPOSITIVE)
                 yield (below + above, 1 / ratio) if turned else (above + below, ratio)
+
+
+def _power(base: sp.Expr, exponent: int) -> sp.Expr:
+    """(a + b)² for (-a - b)², which grouping can leave though most of the expanded terms are positive."""
+    is_turned = exponent % 2 == 0 and base.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in base.args)
+    return (-base if is_turned else base) ** exponent
 
 
 def _looks_negative(poly: Poly) -> bool:

@@ -93,7 +93,7 @@ class Display:
         item = self.item
         if length(item._stable) <= 3 * _LONGEST_CONDITION:
             closed = self._short(item._stable)
-            if length(closed) <= max(_LONGEST_CONDITION // 2, length(item._stable_by_name) + 4):
+            if length(closed) <= max(_LONGEST_INLINE, length(item._stable_by_name) + 4):
                 return self._part(logic.to_sympy(closed))
         by_coefficients: dict[sp.Expr, sp.Expr] = {}
         for weights in item._all_factors:

@@ -17,11 +17,7 @@ from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.matrices import cleared, determinant, minors
 from weedsym._algebra.regions import Region
 from weedsym._algebra.rewriting import reduced_by
-from weedsym._algebra.rings import (
-    coefficients,
-    factor,
-    lowest_terms,
-)
+from weedsym._algebra.rings import coefficients, factor, lowest_terms
 from weedsym._algebra.tidy import Writer, tidy
 from weedsym._algebra.trees import NoSlope, derivative, is_finite, nodes, size, substitute, symbols_in
 from weedsym._analysis.zero_powers import without_indeterminates
@@ -29,6 +25,7 @@ from weedsym._errors import WeedsymError
 from weedsym._model.models import Model
 from weedsym._notation.printing import to_text
 
+_LONGEST_EXPANDED = 150
 _MOST_ROWS_BY_MINORS = 9
 _MOST_SYMBOLS_TO_FACTOR = 16
 _DENSE = 4**4  # Ways to pick an entry from each row.
@@ -116,7 +113,11 @@ def characteristic_factors(block: sp.MatrixBase, region: Region, groups: Sequenc
     ways = math.prod(sum(entry != 0 for entry in row) for row in block.tolist())
     if ways < _DENSE or len(symbols_in(sp.Tuple(*block))) <= _MOST_SYMBOLS_TO_FACTOR:
         with suppress(GaveUp):
-            return _by_factoring(block, region, groups)
+            found = _by_factoring(block, region, groups)
+            # Expanding loses the entries' own groups, which is a high price if there are no factors to show for it.
+            length = sum(map(size, found[0]))
+            if len(found) > 1 or length <= _LONGEST_EXPANDED or length <= 2 * sum(map(size, _by_minors(block))):
+                return found
     return [_by_minors(block)]
 
 

@@ -91,8 +91,8 @@ def _largest_root(weights: list[sp.Expr], region: Region, groups: Sequence[sp.Ex
     if all(weight == 0 for weight in weights[:-1]):
         return sp.Pow(tidy(-weights[-1], region, groups), sp.Rational(1, len(weights)))
     if len(weights) == 2:
-        discriminant = tidy(weights[0] ** 2 - 4 * weights[1], region, groups)
-        return (sp.sqrt(discriminant) + tidy(-weights[0], region, groups)) / 2
+        trace = tidy(-weights[0], region, groups)
+        return (sp.sqrt(tidy(trace**2 - 4 * weights[1], region, groups)) + trace) / 2
     return None
 
 

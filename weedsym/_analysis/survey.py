@@ -142,7 +142,9 @@ class Survey:
             return {}
         symbols = symbols_in(self.r0.value)
         is_plain = symbols and symbols <= set(self.model.parameters) and not isinstance(self.r0.value, sp.Max)
-        return {sp.Symbol("R0"): self.r0.value} if is_plain else {}
+        # Where R0 has no value, as at the edge of a split's hypotheses, nor would a result that is written in it.
+        is_finite = is_plain and all(map(self.model._region.proves, map(logic.nonzero, logic.poles(self.r0.value))))
+        return {sp.Symbol("R0"): self.r0.value} if is_finite else {}
 
     def _describe(self, name: str, items: Equilibria | None, names: dict[sp.Symbol, sp.Expr]) -> list[Finding]:
         found = [

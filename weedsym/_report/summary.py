@@ -30,7 +30,7 @@ from weedsym._report.phrases import (
 )
 
 _LONGEST_IN_OVERVIEW = 19
-_LONGEST_THRESHOLD = 150
+_LONGEST_THRESHOLD, _LONGEST_CASE = 150, 60
 _LONGEST_COMPARED = 100
 
 
@@ -272,7 +272,8 @@ def threshold_line(survey: Survey, item: Threshold) -> Line:
     line += (f" ({kinds})" if kinds else "",)
     for word, case in ("backward", item.backward_if), ("subcritical", item.subcritical_if):
         if case is not None and case.args and size(case) <= _LONGEST_THRESHOLD:
-            line += (f"; {word} if ", case)
+            shown = survey._shown(item, case)
+            line += (f"; {word} if ", shown if size(shown) <= _LONGEST_CASE else "a long condition holds")
     return ("on ", *listed(on), ", ", *line) if on else line
 
 

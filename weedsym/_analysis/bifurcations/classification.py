@@ -156,7 +156,7 @@ class Bifurcation:
             return False
         if self.crossing.name == "rest" and not self._has_mixed_signs(all):
             return False
-        if self.region.proves(logic.at(self.crossing.is_outgrown, self._place)):
+        if self.crossing.is_never_first or self.region.proves(logic.at(self.crossing.is_outgrown, self._place)):
             return True  # By Perron–Frobenius, only the leading mode has one sign.
         with suppress(GaveUp, ZeroDivisionError):
             mode = self._symbolic(_MOST_TERMS_TO_SHOW).right if self.crossing.name == "rest" else []

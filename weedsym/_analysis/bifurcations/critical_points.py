@@ -29,6 +29,7 @@ from weedsym._analysis.bifurcations.short_values import shortest, without_square
 from weedsym._analysis.bifurcations.side_conditions import shortened
 from weedsym._analysis.criteria import crossings
 from weedsym._analysis.equilibrium import Equilibrium
+from weedsym._analysis.stability import is_cooperative
 
 # Sizes, not times, decide what is hopeless, so that every machine gives up on the same cases.
 _LONGEST_UNFACTORED, _LONGEST_EQUATION, _LONGEST_CONDITION = 100, 3_000, 1_000
@@ -72,6 +73,13 @@ class Crossing:
         """Where a real root of the same factor is already beyond the boundary."""
         weights = self.equilibrium._all_factors[self.position]
         return boundary_roots.has_growing_root(weights, self.name, self.equilibrium.model.kind)
+
+    @property
+    def is_never_first(self) -> bool:
+        """Whether its block has no negative links and it is not "rest": a real eigenvalue then leads it."""
+        item = self.equilibrium
+        block = [block for block in item._blocks for _ in item._factors(block)][self.position]
+        return self.name != "rest" and is_cooperative(block, item.model._neutral, item._local)
 
     @property
     def alone(self) -> list[Formula]:
