@@ -60,3 +60,9 @@ def test_an_even_power_does_not_hold_a_negative_sum():
         squares = [power.base for power in result.atoms(sp.Pow) if abs(power.exp) == 2 and power.base.is_Add]
         assert squares
         assert not any(all(term.could_extract_minus_sign() for term in base.args) for base in squares)
+
+
+def test_litter_settles_at_one_level_which_is_zero_without_nitrogen():
+    model = ws.Map({"B": "N/(1 + exp(L - a))", "L": "p*L + B"}, "0 < p < 1")
+    (item,) = ws.equilibria(model, time_limit=AMPLE)
+    assert [bool(at(item.exists, N=level, a=1, p=sp.S.Half)) for level in (-1, 0, 1)] == [False, True, True]

@@ -246,10 +246,12 @@ class Solver:
         return shorter if shorter.is_Add else equation
 
     def _is_monotone(self, branch: Branch, own: Formula) -> Formula | None:
-        """If one equation rises without bound in one positive unknown, the condition for its root."""
-        if len(branch.equations) != 1 or len(branch.unknowns) != 1 or own != positive(branch.unknowns[0]):
+        """If one equation rises without bound in one unknown that is not negative, the condition for its root."""
+        if len(branch.equations) != 1 or len(branch.unknowns) != 1:
             return None
         (equation,), (x,) = branch.equations, branch.unknowns
+        if (has_its_sign := {positive(x): positive, logic.nonnegative(x): logic.nonnegative}.get(own)) is None:
+            return None
         closed = self.region.given(logic.nonnegative(x))
         if not equation.is_Add or not closed.proves(
             all_of([logic.is_real(equation), *map(logic.nonzero, logic.poles(equation))])
@@ -264,7 +266,7 @@ class Solver:
             floor, rest = slope.as_independent(x, as_Add=True)
             ways = all_of([positive(slope), convex]), all_of([positive(floor), logic.nonnegative(rest)])
             if length(convex) < MOST_SIZE and logic.truth(any_of(ways), self.region.given(own).signs):
-                return positive(-self.region.normal(substitute(rising, {x: sp.S.Zero})))
+                return has_its_sign(-self.region.normal(substitute(rising, {x: sp.S.Zero})))
         return None
 
 

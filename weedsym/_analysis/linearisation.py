@@ -5,7 +5,7 @@ equilibrium equations. Substituting instead can give millions of terms.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
@@ -115,9 +115,10 @@ def characteristic_factors(block: sp.MatrixBase, region: Region, groups: Sequenc
         with suppress(GaveUp):
             found = _by_factoring(block, region, groups)
             # Expanding loses the entries' own groups, which is a high price if there are no factors to show for it.
-            length = sum(map(size, found[0]))
-            if len(found) > 1 or length <= _LONGEST_EXPANDED or length <= 2 * sum(map(size, _by_minors(block))):
+            if len(found) > 1 or (length := sum(map(size, found[0]))) <= _LONGEST_EXPANDED:
                 return found
+            minor_by_minor = _by_minors(block, partial(tidy, region=region, groups=groups))
+            return found if length <= 2 * sum(map(size, minor_by_minor)) else [minor_by_minor]
     return [_by_minors(block)]
 
 
@@ -138,12 +139,12 @@ def _by_factoring(block: sp.MatrixBase, region: Region, groups: Sequence[sp.Expr
     return found
 
 
-def _by_minors(block: sp.MatrixBase) -> list[sp.Expr]:
+def _by_minors(block: sp.MatrixBase, written: Callable[[sp.Expr], sp.Expr] = lambda minor: minor) -> list[sp.Expr]:
     """The coefficients as sums of principal minors: of I - block if that is shorter, as it is for most maps."""
     n = block.rows
     shift = int(all(1 in sp.Add.make_args(block[i, i]) for i in range(n)))
     minor = minors((shift * sp.eye(n) - block).tolist())
-    sums = [sp.Add(*[minor(rows, rows) for rows in combinations(range(n), order)]) for order in range(n + 1)]
+    sums = [sp.Add(*[written(minor(rows, rows)) for rows in combinations(range(n), order)]) for order in range(n + 1)]
     # The polynomial is the sum of sums[j]*(λ - shift)^(n - j).
     return [
         sp.Add(*[math.comb(n - j, k - j) * (-shift) ** (k - j) * sums[j] for j in range(k + 1)])

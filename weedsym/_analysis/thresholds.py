@@ -154,7 +154,8 @@ class _Search:
 
     def _attempt(self, step: Callable[[], None]) -> str:
         """Why the step failed, or "". It gets half of the time left, so that it cannot starve the rest."""
-        share, late = (self.deadline - time.monotonic()) / 2, f"the time limit of {self.seconds:g} s was too short"
+        share = (self.deadline - time.monotonic()) / 2
+        late = f"the time limit of {float(f'{self.seconds:.3g}'):g} s was too short"  # It may be a third of the user's.
         if share <= 0:
             return late
         start = time.monotonic()
