@@ -178,3 +178,10 @@ def test_the_self_check_follows_a_sharp_bend():
 @pytest.mark.parametrize("seed", [70184, 80830])
 def test_the_hunt_sees_no_crossing_in_an_eigenvalue_that_stays_on_the_boundary(seed):
     assert Trial(generate(seed), 2).run().wrong == []
+
+
+def test_a_threshold_on_a_family_is_checked_with_the_other_coordinates_held():
+    # Every x is at rest, so the family has x written in y. The second equation's slope is b - 2*y.
+    found = ws.thresholds(ws.Map({"x": "x", "y": "x + b*y - y**2"}), "b", time_limit=AMPLE)
+    (flip,) = [item for item in found if item.kind == "flip"]
+    assert flip.value == 2 * sp.Symbol("y") - 1

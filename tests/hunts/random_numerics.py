@@ -159,8 +159,11 @@ class System:
         return found
 
     def jacobian(self, point):
-        """None where two step sizes disagree, as at a root's branch point."""
-        fine, coarse = (differences(self.rhs, point, range(self.size), step) for step in (ZERO**1.4, ZERO))
+        """None at a pole, and where two step sizes disagree, as at a root's branch point."""
+        try:
+            fine, coarse = (differences(self.rhs, point, range(self.size), step) for step in (ZERO**1.4, ZERO))
+        except ZeroDivisionError:
+            return None
         return fine if mp.norm(fine - coarse) < 1e-22 and not any(mp.im(entry) for entry in fine) else None
 
     def margin(self, matrix):

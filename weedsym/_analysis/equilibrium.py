@@ -343,8 +343,7 @@ class Equilibrium:
         return []
 
     def _state_at(self, point: Point) -> Point:
-        free = {x: point[x] for x in self.free}
-        return {**point, **{x: substitute(value, free) for x, value in self.point.items() if x not in free}}
+        return {**point, **{x: value for x, value in self.point.items() if x not in self.free}}
 
     @cached_property
     def _numeric_jacobians(self) -> list[tuple[Point, np.ndarray]]:

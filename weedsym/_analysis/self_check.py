@@ -18,7 +18,7 @@ from weedsym._algebra.limits import GaveUp
 from weedsym._algebra.logic import all_of
 from weedsym._algebra.regions import Region
 from weedsym._algebra.roots import Named
-from weedsym._algebra.trees import by_name, nodes, symbols_in
+from weedsym._algebra.trees import by_name, nodes, substitute, symbols_in
 from weedsym._analysis.generic_points import with_modest_roots
 from weedsym._errors import SelfCheckError
 from weedsym._numeric.lambdas import function_of
@@ -112,7 +112,10 @@ def _differences(
 
 
 def difference_jacobian(sides: Sequence[sp.Expr], states: Sequence[sp.Symbol], point: Point) -> np.ndarray:
-    return np.column_stack([differences(sides, point, state) for state in states])
+    # On a family one coordinate is written in another, and must not move with it.
+    here = {state: point[state] for state in states}
+    fixed = {symbol: substitute(value, here) for symbol, value in point.items()}
+    return np.column_stack([differences(sides, fixed, state) for state in states])
 
 
 def stability_margin(matrix: np.ndarray, kind: str) -> float:
