@@ -185,3 +185,16 @@ def test_a_threshold_on_a_family_is_checked_with_the_other_coordinates_held():
     found = ws.thresholds(ws.Map({"x": "x", "y": "x + b*y - y**2"}), "b", time_limit=AMPLE)
     (flip,) = [item for item in found if item.kind == "flip"]
     assert flip.value == 2 * sp.Symbol("y") - 1
+
+
+def test_a_flip_at_a_hole_in_the_formulas_is_not_passed_over():
+    # At b = 10 the point (-2, -1, 0) is at rest with the eigenvalue -1, on a branch that was solved for z != 0.
+    equations = {"x": "b*x/(1 + x**2) - x", "y": "2*z**2 - y**2", "z": "-y/(1 + z**2) - y/(1 + x) - z"}
+    found = ws.thresholds(ws.Map(equations, nonnegative=False), "b", time_limit=AMPLE)
+    assert not found.complete or any(item.kind == "flip" and item.value == 10 for item in found)
+
+
+def test_a_special_case_with_no_neutral_eigenvalue_leaves_the_thresholds_complete():
+    model = ws.Flow({"x": "a*x**2 - x + 1"})  # At a = 0 it is linear, with the slope -1.
+    assert ws.equilibria(model).exceptions
+    assert ws.thresholds(model, "a", time_limit=AMPLE).complete

@@ -16,6 +16,7 @@ from weedsym._algebra.roots import Named, definitions
 from weedsym._algebra.trees import nodes, size, substitute, symbols_in
 from weedsym._analysis.bifurcations.classification import Bifurcation, NormalForm
 from weedsym._analysis.bifurcations.critical_points import CriticalPoint, Crossing, Locator, possible_crossings
+from weedsym._analysis.bifurcations.holes import rule_out_holes
 from weedsym._analysis.bifurcations.short_values import with_numbers_gathered
 from weedsym._analysis.equilibria import Equilibria, equilibria
 from weedsym._analysis.equilibrium import Equilibrium
@@ -119,7 +120,7 @@ class _Search:
     """Places and kinds come first, so that a slow normal form costs no threshold."""
 
     def __init__(self, model: Model, parameter: sp.Symbol, seconds: float) -> None:
-        self.parameter, self.seconds = parameter, seconds
+        self.model, self.parameter, self.seconds = model, parameter, seconds
         self.deadline = time.monotonic() + seconds
         known = (found for found in model._memo.values() if isinstance(found, Equilibria) and found.complete)
         self.equilibria = next(known, None) or equilibria(model, time_limit=seconds / 2)
@@ -145,6 +146,9 @@ class _Search:
             if self._attempt(crossing.rule_out):
                 reasons.append(f"{_CROSSINGS[crossing.name]} {_where(crossing.equilibrium)} is not settled: {cause}")
                 break  # The list is incomplete whatever the others show.
+        holes = partial(rule_out_holes, self.model, self.equilibria, self.parameter, self.locator.others)
+        if self.equilibria.exceptions and not any(reasons) and (cause := self._attempt(holes)):
+            reasons.append(f"a special case of the equilibria is not settled: {cause}")
         if self.has_kinks:
             reasons.append("the model has a kink or jump, and what happens as an equilibrium meets it is not sought")
         items = [_threshold(one, self.parameter, self.forms.get(one)) for one in self.found]

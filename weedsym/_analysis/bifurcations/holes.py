@@ -1,0 +1,50 @@
+"""Points that the equilibria's formulas leave out, at a special value of the parameter. One may be a threshold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import sympy as sp
+
+from weedsym._algebra import logic
+from weedsym._algebra.enclosures import Point, holds_at
+from weedsym._algebra.limits import GaveUp
+from weedsym._algebra.regions import Region
+from weedsym._algebra.solutions import Solver
+from weedsym._algebra.trees import symbols_in
+from weedsym._analysis import self_check
+from weedsym._analysis.equilibria import Equilibria
+from weedsym._analysis.generic_points import generic_points
+from weedsym._model.models import Model
+
+
+def rule_out_holes(model: Model, listed: Equilibria, parameter: sp.Symbol, others: Region) -> None:
+    """Raises GaveUp unless each such point is hyperbolic, for generic values of the other parameters."""
+    sides = list(model.rhs.values())
+    for point in _special_points(model, listed, parameter, others):
+        if not any(holds_at(item._solution.relations, point) for item in listed):
+            matrix = self_check.difference_jacobian(sides, model.states, point)
+            if not np.isfinite(matrix).all() or _is_critical(matrix, model.kind):
+                raise GaveUp("an equilibrium that the formulas leave out may be a threshold")
+
+
+def _special_points(model: Model, listed: Equilibria, parameter: sp.Symbol, others: Region) -> Iterator[Point]:
+    """Samples of the isolated equilibria at each exception. A family that appears at one value crosses nothing."""
+    rest = frozenset(model.parameters) - {parameter}
+    for exception in map(logic.from_sympy, listed.exceptions):
+        condition = logic.all_of([model._region.condition, model._state_condition, exception])
+        for part in logic.atoms(exception):
+            if logic.is_equation(part) and parameter in logic.symbols_of(part):
+                solver = Solver(others, model._groups)
+                found = solver.solve([*model._changes.values(), part.expression], [*model.states, parameter], condition)
+                for one in (one for one in found if not one.free):
+                    symbols = rest | symbols_in(sp.Tuple(*one.point.values())) | logic.symbols_of(one.exists)
+                    yield from ({**sample, **one.point} for sample in generic_points(others, one.exists, symbols))
+                if solver.doubt:
+                    raise GaveUp(solver.doubt)
+
+
+def _is_critical(matrix: np.ndarray, kind: str) -> bool:
+    """Generously, since rounding splits a multiple eigenvalue."""
+    eigenvalues = np.linalg.eigvals(matrix)
+    gaps = np.abs(eigenvalues) - 1 if kind == "map" else eigenvalues.real
+    return bool(np.abs(gaps).min() < 1e-4 * max(1, np.abs(matrix).max()))
