@@ -180,6 +180,11 @@ def test_the_hunt_sees_no_crossing_in_an_eigenvalue_that_stays_on_the_boundary(s
     assert Trial(generate(seed), 2).run().wrong == []
 
 
+@pytest.mark.parametrize("seed", [100274, 100316, 100518], ids=["defective", "every value is a root", "cancelled pole"])
+def test_the_hunt_raises_no_false_alarm(seed):
+    assert Trial(generate(seed), 2).run().wrong == []
+
+
 def test_a_threshold_on_a_family_is_checked_with_the_other_coordinates_held():
     # Every x is at rest, so the family has x written in y. The second equation's slope is b - 2*y.
     found = ws.thresholds(ws.Map({"x": "x", "y": "x + b*y - y**2"}), "b", time_limit=AMPLE)

@@ -129,7 +129,7 @@ class System:
 
     def is_cancelled_pole(self, point):
         """At c = 0, x/(c + x) is 1, so the model with its numbers in has a value at x = 0 where this one has none."""
-        return not self.is_equilibrium(point) and self.is_equilibrium([x or mp.mpf(1e-60) for x in point])
+        return not self.is_equilibrium(point) and self.is_equilibrium([x + mp.mpf(1e-60) for x in point])
 
     def _starts(self, rng, count, **other):
         """Masks of the states present, and starts. Only a face that orbits do not leave holds a whole branch."""
@@ -259,7 +259,9 @@ class Mode:
         self.is_critical = self.gap < 1e-6 * max(1, np.abs(self.matrix).max())
         self.is_alone = (off < 1e-4).sum() == 1 + (name == "pair")
         self.root, self.right = roots[k], vectors[:, k]
-        self.left = np.linalg.pinv(vectors)[k]
+        # Not from the inverse of `vectors`, which another, defective eigenvalue makes singular.
+        left = np.linalg.svd(self.matrix - self.root * np.eye(system.size))[0][:, -1].conj()
+        self.left = left / (left @ self.right)
         self.absent = self.right.real[[system.case.nonnegative and x == 0 for x in point]]
         self.absent = self.absent[np.abs(self.absent) > 1e-9]
 

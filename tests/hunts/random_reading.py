@@ -90,7 +90,11 @@ def with_roots(equations, values, guesses, rng):
     roots = []
     for start in starts:
         with suppress(NoValue):
-            root = not any(is_near(start, other, 1e-5) for other in roots) and polished(precise, start, steps=7)
+            if any(is_near(start, other, 1e-5) for other in roots):
+                continue
+            root = [*map(mp.mpf, start)]
+            # An equation that vanishes identically at these values has no slope to polish with.
+            root = polished(precise, root, steps=7) if any(precise(root)) else root
             if root and not any(is_near(root, other, 1e-20) for other in roots):
                 roots.append(root)
     return [values | dict(zip(names, root, strict=True)) for root in roots]
