@@ -180,7 +180,16 @@ def test_the_hunt_sees_no_crossing_in_an_eigenvalue_that_stays_on_the_boundary(s
     assert Trial(generate(seed), 2).run().wrong == []
 
 
-@pytest.mark.parametrize("seed", [100274, 100316, 100518], ids=["defective", "every value is a root", "cancelled pole"])
+FALSE_ALARMS = {
+    "a defective eigenvalue": 100274,
+    "every value is a root": 100316,
+    "a pole that cancels": 100518,
+    "a root at a pole": 110046,
+    "a crossing at a pole": 110809,
+}
+
+
+@pytest.mark.parametrize("seed", FALSE_ALARMS.values(), ids=FALSE_ALARMS)
 def test_the_hunt_raises_no_false_alarm(seed):
     assert Trial(generate(seed), 2).run().wrong == []
 
@@ -203,3 +212,30 @@ def test_a_special_case_with_no_neutral_eigenvalue_leaves_the_thresholds_complet
     model = ws.Flow({"x": "a*x**2 - x + 1"})  # At a = 0 it is linear, with the slope -1.
     assert ws.equilibria(model).exceptions
     assert ws.thresholds(model, "a", time_limit=AMPLE).complete
+
+
+def test_a_point_is_kept_where_either_factor_of_a_divisor_vanishes():
+    model = ws.Map({"x": "c*y*z - x", "y": "a*exp(-x) - y", "z": "x**2/2 + b*z*y - z"})
+    (item,) = [item for item in ws.equilibria(model, time_limit=AMPLE) if not item.defined_by]
+    cases = {(0, -1): True, (1, 0): True, (1, 1): True, (-1, 1): False}  # It is (0, a/2, 0).
+    assert {(a, c): truth(item.exists, a=a, c=c) for a, c in cases} == cases
+
+
+def test_a_threshold_keeps_the_logarithms_in_its_value_real():
+    # y invades where (b - 1)**(1/c) = a - 1, so a - 1 and b - 1 must both be positive, and on one side of 1.
+    model = ws.Flow({"x": "x*(b - 1 - x**c - y)", "y": "y*(x + 1 - a)"}, "a, b, c > 0")
+    found = ws.thresholds(model, "c", time_limit=AMPLE)
+    item = next(item for item in found if item.point["y"] == 0 and item.value.has(sp.log))
+    cases = {("1/2", "3/2"): False, ("5/4", "3/2"): True, ("5/4", "3"): False, ("4", "3"): True}
+    assert {(a, b): truth(item.condition, a=a, b=b) for a, b in cases} == cases
+
+
+def test_a_threshold_says_which_root_it_lies_on():
+    # With y absent, x = 1 - z**(3/2), so a root beyond z = 1 is no population.
+    equations = {"x": "x*(a - x - z/(1 + z))", "y": "y*(b - y - x - c*z)", "z": "z*(1 - z**(3/2) - x - 4*y)"}
+    found = ws.thresholds(ws.Flow(equations, "b, c > 0"), "c", time_limit=AMPLE)
+    (item,) = [item for item in found if item.defined_by and item.point["y"] == 0]
+    values = {"a": sp.Rational(1, 3), "b": sp.Integer(2)}
+    for z, is_admissible in (sp.Rational(1, 4), True), (sp.Integer(4), False):
+        at = {symbol: values.get(symbol.name, z) for symbol in item.condition.free_symbols}
+        assert bool(item.condition.subs(at)) is is_admissible

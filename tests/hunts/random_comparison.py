@@ -127,7 +127,7 @@ class Trial:
             fault = f"{_shown(twice[0])} is listed twice" if twice else ""
             if missing and found.complete and not is_exception:
                 fault = f"{_shown(missing[0])} is missing"
-            for item in (item for item in found if not item.defined_by and not item.free):
+            for item in (item for item in found if found.complete and not item.defined_by and not item.free):
                 if (point := _point(item.point, system.values)) and any(is_near(point, x, 1e-30) for x in missing):
                     fault = f"{item} is an equilibrium, but is said to exist only if {item.exists}"
             self._judge(kind, fault, found.reason or ("among the exceptions" if is_exception else ""))
@@ -224,7 +224,8 @@ class Trial:
     def _counts(self, parameter, system, value, x, name):
         """Not a neutral saddle, nor a mode that would make absent states negative."""
         there, point = System(self.case, system.values | {parameter: mp.mpf(value)}), [*map(mp.mpf, x)]
-        if (matrix := there.jacobian(point)) is None:
+        is_at_a_pole = there.jacobian([part * (abs(part) > 1e-20) for part in point]) is None
+        if is_at_a_pole or (matrix := there.jacobian(point)) is None:
             return False
         mode = Mode(there, point, name, matrix)
         if name != "rest" and not mode.is_alone:  # A curve of equilibria may exist at this value only.

@@ -96,6 +96,8 @@ def with_roots(equations, values, guesses, rng):
             # An equation that vanishes identically at these values has no slope to polish with.
             root = polished(precise, root, steps=7) if any(precise(root)) else root
             if root and not any(is_near(root, other, 1e-20) for other in roots):
+                for side in sides:  # It may tend to zero at a pole, where this raises.
+                    number(side, values | dict(zip(names, root, strict=True)))
                 roots.append(root)
     return [values | dict(zip(names, root, strict=True)) for root in roots]
 

@@ -31,7 +31,8 @@ def length(formula: Formula) -> int:
 def simplify(formula: Formula, region: Region, groups: Sequence[sp.Expr] = ()) -> Formula:
     if isinstance(formula, AnyOf):
         options = [simplify(part, region, groups) for part in formula.parts]
-        return TRUE if len(options) > 1 and region.proves(any_of(options)) else uncovered(any_of(options), region)
+        covers = len(options) > 1 and region.proves(logic.really(any_of(options)))
+        return TRUE if covers else uncovered(any_of(options), region)
     stripped = logic.map_atoms(formula, lambda atom: strip(atom, region, groups))
     parts = conjuncts(stripped)
     # Weighing long conditions against each other costs much, and leaves them long.
@@ -51,7 +52,7 @@ def _binding(parts: Sequence[Formula], region: Region, groups: Sequence[sp.Expr]
         if is_rational_formula(part):  # It may be what keeps a root or logarithm in the others real.
             others = [other for other in others if is_rational_formula(other)]
         rest = region.given(*others)
-        if rest.proves(part):
+        if rest.proves(logic.really(part)):
             del kept[position]
         elif isinstance(part, AnyOf):
             kept[position] = simplify(part, rest, groups)
@@ -78,6 +79,8 @@ def _without_shared_factors(formula: Formula, region: Region, groups: Sequence[s
     if not factors or length(formula) > MOST_SIZE // 4:
         return formula
     pivot = max(factors, key=lambda part: (factors.count(part), -size(part))).as_base_exp()[0]
+    if not is_rational(pivot) and not region.given(formula).proves(logic.is_real(pivot)):
+        return formula  # The cases would leave out where it has no sign.
     cases = []
     for signs in logic.POSITIVE, logic.NEGATIVE, logic.ZERO:
         case = has_sign(pivot, signs)
@@ -98,10 +101,23 @@ def strip(atom: Sign, region: Region, groups: Sequence[sp.Expr] = ()) -> Formula
     if size(atom.expression) <= _MOST_SIZE_TO_STRIP:
         with suppress(GaveUp):
             try:
-                return _stripped(atom, region, groups)
+                return _kept_real(_stripped(atom, region, groups), atom, region, groups)
             except ZeroDivisionError:
                 return FALSE
     return atom
+
+
+def _kept_real(shorter: Formula, atom: Sign, region: Region, groups: Sequence[sp.Expr]) -> Formula:
+    """log(a - 1) < 0 is 1 < a < 2: what a root or logarithm needed must be said once it is gone."""
+    if shorter == FALSE or is_rational(atom.expression):
+        return shorter
+    kept = [part.expression for part in conjuncts(shorter) if isinstance(part, Sign)]
+    implied = conjuncts(logic.is_real(sp.Tuple(*kept)))
+    lost = [
+        part for part in conjuncts(logic.is_real(atom.expression)) if isinstance(part, Sign) and part not in implied
+    ]
+    said = [strip(need, region, groups) for need in lost if not region.given(shorter).proves(need)]
+    return all_of([*said, shorter])
 
 
 def _stripped(atom: Sign, region: Region, groups: Sequence[sp.Expr]) -> Formula:

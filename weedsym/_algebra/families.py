@@ -63,7 +63,8 @@ def closed_up(
     solutions: Sequence[Solution], start: Branch, region: Region, exceptions: Sequence[Formula]
 ) -> list[Solution]:
     """Each closed form, also at those exceptions where it still holds: x = 0/c is x = 0 even where c = 0."""
-    suspects = {symbols_in(side) for exception in exceptions for side in logic.sides(exception)}
+    sides = [side for exception in exceptions for side in logic.sides(exception)]
+    suspects = {symbols_in(part) for side in sides for part in (side, *sp.Mul.make_args(side))}
     found = list(solutions)
     for k, solution in enumerate(solutions):
         if solution.definition or solution.free or length(solution.exists) > _SHORT:

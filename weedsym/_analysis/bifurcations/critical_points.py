@@ -26,7 +26,7 @@ from weedsym._algebra.tidy import MOST_SIZE, Writer, tidy
 from weedsym._algebra.trees import is_finite, nodes, size, substitute, symbols_in
 from weedsym._analysis.bifurcations import boundary_roots
 from weedsym._analysis.bifurcations.short_values import shortest, without_squares
-from weedsym._analysis.bifurcations.side_conditions import shortened
+from weedsym._analysis.bifurcations.side_conditions import shortened, with_roots_chosen
 from weedsym._analysis.criteria import crossings
 from weedsym._analysis.equilibrium import Equilibrium
 from weedsym._analysis.stability import is_cooperative
@@ -262,6 +262,7 @@ class Locator:
                 written = {x: substitute(value, values) for x, value in place.items()}
                 if exists != logic.FALSE and is_finite(sp.Tuple(*written.values())):
                     written = {x: shortest(value, inside, self.groups) for x, value in written.items()}
+                    exists = with_roots_chosen(exists, symbols_in(sp.Tuple(*written.values())), others)
                     yield CriticalPoint(crossing, written, exists, others)
         self.doubt = self.doubt or solver.doubt
 

@@ -9,7 +9,8 @@ from weedsym._algebra.conditions import length, simplify, strip, uncovered
 from weedsym._algebra.logic import AnyOf, Formula, Sign, all_of, conjuncts
 from weedsym._algebra.powers import is_rational_formula
 from weedsym._algebra.regions import Region
-from weedsym._algebra.roots import Named
+from weedsym._algebra.roots import Named, definitions
+from weedsym._algebra.trees import substitute
 
 _LONGEST_WITH_NAMES, _LONGEST_TO_WEIGH, _LONGEST = 40, 100, 1_000
 
@@ -26,6 +27,21 @@ def shortened(condition: Formula, region: Region, groups: Sequence[sp.Expr]) -> 
         rest = region.given(*parts[:k], *parts[k + 1 :])
         parts[k] = _needed_options(part, rest) if isinstance(part, AnyOf) else _strict(part, rest)
     return all_of(map(_either_side, conjuncts(simplify(all_of(parts), region, groups))))
+
+
+def with_roots_chosen(condition: Formula, symbols: frozenset[sp.Symbol], region: Region) -> Formula:
+    """With what picks each root among its equations' solutions. Provers know that from the name; readers do not."""
+    roots = definitions(symbols | logic.symbols_of(condition))
+    plain = {name: sp.Dummy(name.name) for root in roots for name in root.names.values()}
+    for root in roots:
+        parts = conjuncts(logic.at(root.chosen_by, root.names))
+        signs = [part for part in parts if isinstance(part, Sign) and isinstance(part.expression, Named)]
+        equations = [logic.zero(substitute(side, root.names)) for side in root.equations]
+        for part in (part for part in parts if part not in (*signs, *conjuncts(condition))):
+            said = region.given(logic.at(all_of([condition, *signs, *equations]), plain))
+            if not said.proves(logic.at(part, plain)):
+                condition = all_of([condition, part])
+    return condition
 
 
 def _either_side(part: Formula) -> Formula:
