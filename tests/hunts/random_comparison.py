@@ -127,7 +127,7 @@ class Trial:
             fault = f"{_shown(twice[0])} is listed twice" if twice else ""
             if missing and found.complete and not is_exception:
                 fault = f"{_shown(missing[0])} is missing"
-            for item in (item for item in found if found.complete and not item.defined_by and not item.free):
+            for item in (item for item in found if not item.defined_by and not item.free):
                 if (point := _point(item.point, system.values)) and any(is_near(point, x, 1e-30) for x in missing):
                     fault = f"{item} is an equilibrium, but is said to exist only if {item.exists}"
             self._judge(kind, fault, found.reason or ("among the exceptions" if is_exception else ""))
