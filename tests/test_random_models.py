@@ -175,12 +175,9 @@ def test_the_self_check_follows_a_sharp_bend():
     assert origin.stable is sp.true
 
 
-@pytest.mark.parametrize("seed", [70184, 80830])
-def test_the_hunt_sees_no_crossing_in_an_eigenvalue_that_stays_on_the_boundary(seed):
-    assert Trial(generate(seed), 2).run().wrong == []
-
-
 FALSE_ALARMS = {
+    "an eigenvalue that stays on the boundary": 70184,
+    "another that stays on the boundary": 80830,
     "a defective eigenvalue": 100274,
     "every value is a root": 100316,
     "a pole that cancels": 100518,
@@ -235,7 +232,5 @@ def test_a_threshold_says_which_root_it_lies_on():
     equations = {"x": "x*(a - x - z/(1 + z))", "y": "y*(b - y - x - c*z)", "z": "z*(1 - z**(3/2) - x - 4*y)"}
     found = ws.thresholds(ws.Flow(equations, "b, c > 0"), "c", time_limit=AMPLE)
     (item,) = [item for item in found if item.defined_by and item.point["y"] == 0]
-    values = {"a": sp.Rational(1, 3), "b": sp.Integer(2)}
-    for z, is_admissible in (sp.Rational(1, 4), True), (sp.Integer(4), False):
-        at = {symbol: values.get(symbol.name, z) for symbol in item.condition.free_symbols}
-        assert bool(item.condition.subs(at)) is is_admissible
+    cases = {"1/4": True, "4": False}
+    assert {z: truth(item.condition, a="1/3", b=2, z_star=z) for z in cases} == cases
