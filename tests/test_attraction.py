@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 import sympy as sp
+from substitution import truth
 
 import weedsym as ws
 from weedsym._algebra import logic
@@ -16,8 +17,7 @@ AMPLE = 300
 
 def proved(model, present, **values):
     item = ws.equilibria(model, time_limit=AMPLE).having(*present)
-    condition = ws.globally_stable(item).condition
-    return bool(condition.subs({x: sp.Rational(values[x.name]) for x in condition.free_symbols}))
+    return truth(ws.globally_stable(item).condition, **values)
 
 
 @pytest.mark.parametrize("degree", [2, 3, 4, 5])

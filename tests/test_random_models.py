@@ -8,6 +8,7 @@ import sympy as sp
 from hunts.random_comparison import Trial
 from hunts.random_generator import generate
 from hunts.random_numerics import System, mp, polished
+from substitution import truth
 
 import weedsym as ws
 from weedsym._algebra.solutions import Solver
@@ -18,10 +19,6 @@ from weedsym._errors import SelfCheckError
 # Quick ones of every shape, which no time limit comes near, so that load changes nothing.
 SEEDS = [13, 15, 18, 21, 23, 24, 30, 34, 36, 37, 40, 46, 47, 48, 50, 52, 56, 60, 61, 63, 73]
 AMPLE = 300
-
-
-def truth(condition, **values):
-    return bool(condition.subs({x: sp.Rational(values[x.name]) for x in condition.free_symbols}))
 
 
 def test_random_models_agree_with_the_numerical_route():
@@ -156,7 +153,7 @@ def test_a_parasite_dies_out_after_its_host(host, proved):
 @pytest.mark.parametrize(("value", "count"), [(-2, 0), (0, 0), (sp.S.Half, 2), (1, 1), (2, 0)])
 def test_a_quadratics_root_exists_only_where_its_logarithm_is_real(value, count):
     found = ws.equilibria(ws.Flow({"y": "c - exp(-y^2)"}, nonnegative=False))
-    assert sum(bool(item.exists.subs(sp.Symbol("c"), value)) for item in found) == count
+    assert sum(truth(item.exists, c=value) for item in found) == count
 
 
 def test_a_side_condition_with_no_option_left():
